@@ -1,0 +1,32 @@
+PYTHON ?= $(if $(filter Windows_NT,$(OS)),python,python3)
+BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
+READY := .venv/ready
+SOURCE := core/src $(wildcard plugins/*/src)
+
+.PHONY: demo test lint format setup test-install bench
+
+demo: $(READY)
+	$(BIN)/evalcore run --scorer static_json
+
+test: lint
+	$(BIN)/pytest -q -n auto
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy $(SOURCE)
+	$(BIN)/lint-imports
+
+format: $(READY)
+	$(BIN)/ruff check --fix .
+	$(BIN)/ruff format .
+
+setup: $(READY)
+
+$(BIN)/uv:
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check "uv>=0.8"
+
+$(READY): pyproject.toml core/pyproject.toml $(wildcard plugins/*/pyproject.toml) | $(BIN)/uv
+	$(BIN)/uv sync --quiet --inexact --all-packages --all-extras --python $(BIN)/python
+	@echo ready > $@

@@ -1,0 +1,1 @@
+"""AssetOpsBench's scenarios, trajectories, reports and evaluate command."""

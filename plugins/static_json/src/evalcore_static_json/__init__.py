@@ -1,0 +1,1 @@
+"""Compare an agent's structured, numeric or short answer with the expected one."""
