@@ -11,7 +11,7 @@ import zipfile
 from pathlib import Path
 from typing import Any
 
-from hatchling.build import build_editable, build_sdist, build_wheel
+from hatchling.build import build_sdist, build_wheel
 
 __all__ = ["build_editable", "build_sdist", "build_wheel", "prepare_metadata_for_build_wheel"]
 
@@ -28,6 +28,8 @@ def prepare_metadata_for_build_wheel(metadata_directory: str, config_settings: A
     return metadata.parent.name
 
 
+# The suite has no code of its own, so its editable form is the same wheel.
+build_editable = build_wheel
 prepare_metadata_for_build_editable = prepare_metadata_for_build_wheel
 
 
