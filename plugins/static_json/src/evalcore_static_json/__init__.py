@@ -1,1 +1,11 @@
 """Compare an agent's structured, numeric or short answer with the expected one."""
+
+from evalcore import hookimpl
+from evalcore_static_json._scorer import StaticJson
+
+__all__ = ["StaticJson"]
+
+
+@hookimpl
+def evalcore_scorers() -> dict[str, type]:
+    return {"static_json": StaticJson}

@@ -1,0 +1,166 @@
+"""Find the one number that a piece of prose gives as its answer."""
+
+import re
+from collections.abc import Iterator
+from decimal import Decimal
+from functools import lru_cache
+from itertools import islice
+from typing import Any, NamedTuple
+
+from evalcore_static_json._doubts import HTTP_STATUS, check_number, correction, is_refusal
+from evalcore_static_json._leaves import as_number
+from evalcore_static_json._page import Page, Rank
+from evalcore_static_json._read import lone_number
+from evalcore_static_json._values import NOTHING, Reading, Unreadable, quote
+
+_MONTH = (
+    r"(?:Jan(?:uary)?|Feb(?:ruary)?|Mar(?:ch)?|Apr(?:il)?|May|June?|July?|Aug(?:ust)?|Sep(?:t|tember)?"
+    r"|Oct(?:ober)?|(?:Nov|Dec)(?:ember)?)\b"
+)
+_SCALES = {"hundred": 2, "thousand": 3, "lakh": 5, "million": 6, "crore": 7, "billion": 9, "trillion": 12}
+_NUMBER = re.compile(
+    rf"""(?<![A-Za-z\d])(?:  # first what only looks like one: addresses, dates, times, versions, ids, ordinals
+          https?://\S++ | \d{{4}}-\d\d-\d\d(?:T[\d:.]++Z?)? | \d\d?/\d\d?/\d{{2,4}} | \d\d?:\d\d(?::\d\d)?
+        | {_MONTH}\.?[ ]\d\d?(?:st|nd|rd|th)?(?:,[ ]\d{{4}})?\b | \d\d?[ ]{_MONTH}(?:[ ]\d{{4}})?
+        | \d++(?:\.\d++){{2,}}+ | \d++(?:st|nd|rd|th)\b | \[\^\d++\] | 【[^】]{{0,40}}】
+        | (?!(?:USD|EUR|GBP)\d)[A-Za-z]++[-_\#]?\d[A-Za-z\d]*+(?:[-_.]\d++)*+
+        | \d++[A-Za-df-z]++\d\w*+
+    )
+    | (?P<sign>(?<![\w)])[-−–])?(?P<currency>(?:\\?\$|[€£¥₹])[ ]?)?(?P<late_sign>(?<=[$€£¥₹])[-−])?
+      (?P<digits>(?:\d++(?:(?:,|\{{,\}}|\\,|[\u202f\u2009_])\d++)*+(?:\.\d++)?|(?<![\w.])\.\d++)(?:[eE][-+−]?\d++)?)
+      (?:[*_]{{0,2}}[ -]?(?P<scale>(?i:{"|".join(_SCALES)}))s?\b
+        | (?P<unclear>(?:[kKMB]|[ ]?(?:bn|mn|mil|dozen|[万亿億千]))(?![A-Za-z])|(?<=\d)m\b))?""",
+    re.VERBOSE,
+)
+_SEPARATOR = re.compile(r"\{,\}|\\,|[\u202f\u2009_]")
+_LEAD = re.compile(
+    r"(?:[\s*_`\"'“:=≈~$>(+]|\\[(\[]|\\approx|(?:about|approximately|approx\.|roughly|around|exactly|USD|EUR|GBP)(?![a-z]))*+",
+    re.IGNORECASE,
+)
+_ONLY_DECORATION = re.compile(r"[\s*_`$%.!#]*+")
+_LIST_ITEM = re.compile(r"[.)][*_]{0,2} +\S")
+_NAMES_A_PLACE = re.compile(r"(?:\b(?:step|line|page|attempt)|^#{1,6}) \Z", re.IGNORECASE | re.MULTILINE)
+_WORD_BEFORE = re.compile(r"([^\W\d_]+)[ *_#$`-]*\Z")
+_WORD_AFTER = re.compile(r"[ *_`%°-]*([^\W\d_]+)")
+_SENTENCE_END = re.compile(r"[.!?]\s|\n")
+_MOST_MENTIONS = 2000
+
+
+class Mention(NamedTuple):
+    start: int
+    end: int
+    value: Any  # NOTHING if its size is unclear, as in "3k"
+
+
+def _mentions(prose: str, start: int, end: int) -> Iterator[Mention]:
+    for match in _NUMBER.finditer(prose, start, end):
+        if match["digits"]:
+            yield Mention(*match.span(), _value(match))
+
+
+def _value(match: re.Match[str]) -> Any:
+    if match["unclear"] and (match["unclear"] != "m" or match["currency"]):
+        return NOTHING
+    sign = "-" if match["sign"] or match["late_sign"] else ""
+    written = sign + _SEPARATOR.sub(",", match["digits"])
+    number = as_number(written)
+    if number is None:
+        return written  # "007" or "1,5": it equals no number
+    if match["scale"]:
+        negative, digits, exponent = Decimal(number).as_tuple()
+        return Decimal((negative, digits, int(exponent) + _SCALES[match["scale"].lower()]))
+    return number
+
+
+def _phrases(prose: str, mention: Mention) -> set[tuple[str, Any, str]]:
+    """The number with the word before it, and with the word after it."""
+    phrases = set()
+    if word := _WORD_BEFORE.search(prose[max(mention.start - 30, 0) : mention.start]):
+        phrases.add((word[1].casefold().removesuffix("s"), mention.value, ""))
+    if word := _WORD_AFTER.match(prose[mention.end : mention.end + 30]):
+        phrases.add(("", mention.value, word[1].casefold().removesuffix("s")))
+    return phrases
+
+
+@lru_cache(maxsize=32)
+def _question_phrases(question: str) -> frozenset[tuple[str, Any, str]]:
+    mentions = islice(_mentions(question, 0, len(question)), _MOST_MENTIONS)
+    return frozenset(phrase for mention in mentions for phrase in _phrases(question, mention))
+
+
+def _candidates(page: Page, start: int, end: int, question: str) -> list[Mention]:
+    """The numbers that may be the answer: not the question's own, nor the numbering of a list."""
+    prose, asked = page.prose, _question_phrases(question)
+    mentions = list(islice(_mentions(prose, start, end), _MOST_MENTIONS))
+    if len(mentions) == _MOST_MENTIONS:
+        raise Unreadable("ambiguous", "the answer holds thousands of numbers and labels none of them")
+    found, item = [], 0
+    for mention in mentions:
+        before = prose[max(mention.start - 30, 0) : mention.start]
+        starts_line = not before.rpartition("\n")[2].strip(" *#")
+        if starts_line and mention.value in (1, item + 1) and _LIST_ITEM.match(prose, mention.end):
+            item = mention.value
+        elif not _NAMES_A_PLACE.search(before) and not (asked and asked & _phrases(prose, mention)):
+            found.append(mention)
+    for structure in page.structures:
+        if start <= structure.start < end and structure.rank > Rank.CITATION:
+            if structure.problem:
+                raise Unreadable(
+                    "unparsable", f"the structure in the answer cannot be read: {structure.problem}"
+                )
+            if re.search(r"(?<!\w)\d", page.text[structure.start : structure.end]):
+                found.append(Mention(structure.start, structure.end, lone_number(structure.value)))
+    return sorted(found, key=lambda mention: mention.start)
+
+
+def _accept(page: Page, mention: Mention) -> Reading:
+    source = page.text[mention.start : mention.end]
+    if HTTP_STATUS.match(page.prose, mention.start):
+        raise _refused()
+    check_number(page.prose, page.text, mention.start, mention.end)
+    if mention.value is NOTHING:
+        raise Unreadable("ambiguous", f"the size of {quote(source)} is unclear")
+    return mention.value, source
+
+
+def _refused() -> Unreadable:
+    return Unreadable("no_answer", "the answer is a refusal or an error message")
+
+
+def leading_number(page: Page, start: int, end: int, question: str) -> Reading | None:
+    """The number that comes right after a label."""
+    prose = page.prose
+    first, lead = next(_mentions(prose, start, end), None), _LEAD.match(prose, start, end)
+    if not first or not lead or first.start > lead.end():
+        return None
+    if first.value == 1 and "\n" in lead[0] and _LIST_ITEM.match(prose, first.end):
+        return None
+    reading = _accept(page, first)
+    doubt = correction(prose, first.end)
+    if doubt is not None and any(m.value != first.value for m in _candidates(page, doubt, end, question)):
+        raise Unreadable("ambiguous", f"the answer {quote(reading[1])} is taken back without a new label")
+    return reading
+
+
+def search_number(page: Page, start: int, end: int, question: str) -> Reading | None:
+    """A last line that is only a number, or else the only number."""
+    prose = page.prose
+    line = max(prose.rfind("\n", start, start + len(prose[start:end].rstrip())) + 1, start)
+    last = next(_mentions(prose, line, end), None)
+    if last and _ONLY_DECORATION.fullmatch(prose[line : last.start] + prose[last.end : end]):
+        introduction = prose[start:line].rstrip().rpartition("\n")[2]
+        if not introduction.endswith(".") and is_refusal(introduction):
+            raise _refused()
+        return _accept(page, last)
+    found = _candidates(page, start, end, question)
+    # A caveat in a later sentence does not take the answer back.
+    stop = _SENTENCE_END.search(prose, found[-1].end, end) if found else None
+    if is_refusal(prose[start : stop.start() if stop else end]):
+        raise _refused()
+    if not found:
+        return None
+    if any(mention.value != found[0].value for mention in found[1:]):
+        _accept(page, found[0])  # may have a more exact complaint
+        listed = quote(", ".join(page.text[mention.start : mention.end] for mention in found[:5]))
+        raise Unreadable("ambiguous", f"the answer holds several numbers and labels none of them: {listed}")
+    return [_accept(page, mention) for mention in found][-1]

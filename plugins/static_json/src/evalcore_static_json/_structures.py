@@ -1,0 +1,62 @@
+"""Choose the structure that a piece of prose gives as its answer."""
+
+import re
+
+from evalcore_static_json._doubts import check_value, correction
+from evalcore_static_json._page import Page, Rank, Structure
+from evalcore_static_json._values import Reading, Shape, Unreadable
+
+_LEAD = re.compile(r"[\s*_`:=$>\"']*+")
+_CITATIONS = re.compile(r"\[\d{1,3}(?:, ?\d{1,3})++\]")
+_ALTERNATIVE = re.compile(r"\s*/\s*\Z|[^.\n]*\bor\b", re.IGNORECASE)
+
+
+def leading_structure(page: Page, start: int, end: int) -> Reading | None:
+    """The structure that comes right after a label."""
+    within = [found for found in page.structures if start <= found.start < end]
+    if not within or not _LEAD.fullmatch(page.prose, start, within[0].start):
+        return None
+    first, later = within[0], [found for found in within[1:] if found.rank == Rank.PLAIN]
+    if first.rank == Rank.CITATION and later and "\n" not in page.prose[first.end : later[0].start]:
+        return None
+    reading = _accept(page, first)
+    if later:
+        _check_neighbours(page, first, later[0])
+        doubt = correction(page.prose, first.end)
+        if doubt is not None and doubt < later[-1].start and _source(page, later[-1]) != reading[1]:
+            raise Unreadable("ambiguous", "the labelled answer is taken back without a new label")
+    return reading
+
+
+def search_structure(page: Page, start: int, end: int, shape: Shape) -> Reading | None:
+    """The last structure of the highest rank."""
+
+    def rank(found: Structure) -> Rank:
+        cited = shape == "object" and _CITATIONS.fullmatch(page.text, found.start, found.end)
+        return Rank.CITATION if cited else found.rank
+
+    within = [found for found in page.structures if start <= found.start < end]
+    if not within:
+        return None
+    chosen = max(reversed(within), key=rank)
+    earlier = [found for found in within if found.start < chosen.start and rank(found) == rank(chosen)]
+    if earlier:
+        _check_neighbours(page, earlier[-1], chosen)
+    return _accept(page, chosen)
+
+
+def _source(page: Page, structure: Structure) -> str:
+    return page.text[structure.start : structure.end]
+
+
+def _check_neighbours(page: Page, first: Structure, second: Structure) -> None:
+    between = page.prose[first.end : second.start].strip()
+    if len(between) < 60 and _ALTERNATIVE.match(between) and _source(page, first) != _source(page, second):
+        raise Unreadable("ambiguous", "the answer offers two structures as alternatives")
+
+
+def _accept(page: Page, structure: Structure) -> Reading:
+    if structure.problem:
+        raise Unreadable("unparsable", f"the structure in the answer cannot be read: {structure.problem}")
+    check_value(page.prose, page.text, structure.start, structure.end)
+    return structure.value, _source(page, structure)
