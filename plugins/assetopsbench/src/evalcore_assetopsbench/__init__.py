@@ -1,1 +1,55 @@
-"""AssetOpsBench's scenarios, trajectories, reports and evaluate command."""
+"""AssetOpsBench's scenario folders, scenario files, trajectories and reports."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from evalcore import Case, InputError, Run, Source, hookimpl
+from evalcore_assetopsbench import _formats
+
+__all__: list[str] = []
+
+
+@hookimpl
+def evalcore_load(source: Source) -> Iterable[Case | Run | InputError] | None:
+    name = source.path.name
+    if name == _formats.GROUND_TRUTH:
+        return evalcore_load_folder(source.path.parent, [one.name for one in source.path.parent.iterdir()])
+    if name == _formats.AGGREGATE:
+        from evalcore_assetopsbench._folder import is_our_report
+
+        if is_our_report(source.path):  # told without parsing it, as it holds every result
+            return ()
+    for record in source.head:
+        if not isinstance(record, dict):
+            continue
+        if _formats.is_plain(record):
+            return None
+        if _formats.is_report(record):
+            return ()
+        if _formats.is_trajectory(record):
+            from evalcore_assetopsbench._trajectories import read_trajectories
+
+            return read_trajectories(source)
+        if _formats.is_scenario(record):
+            from evalcore_assetopsbench._scenarios import read_scenarios
+
+            return read_scenarios(source)
+        if "answer" in record:  # a plain run
+            return None
+    return None
+
+
+@hookimpl
+def evalcore_load_folder(path: Path, names: Sequence[str]) -> Iterable[Case] | None:
+    if _formats.GROUND_TRUTH not in names:
+        return None
+    from evalcore_assetopsbench._scenarios import read_scenario_folder
+
+    return map(read_scenario_folder, [path], [names])  # lazy, so that claiming a folder reads no file
+
+
+@hookimpl
+def evalcore_reporters() -> dict[str, type]:
+    from evalcore_assetopsbench._reporter import Reports
+
+    return {"assetopsbench": Reports}
