@@ -1,4 +1,4 @@
-"""The wording that keeps a value from being an answer: hedges, negations, bounds, sums and refusals."""
+"""The wording that keeps a value from being an answer: hedges, negations, bounds and sums."""
 
 import re
 
@@ -14,81 +14,85 @@ _WORD_NUMBER = (
 _HEDGE = r"(?:maybe|perhaps|possibly|alternatively|(?:could|might|may)[ ](?:also[ ])?be)"
 
 _OR_BEFORE = re.compile(
-    rf"\b(?:either|or|alternatively)(?:[\s,:(]+(?:{_HEDGE}|else|it|is|even|rather))*[\s,:(]*\Z", _FLAGS
+    rf"""\b(?:either|or|alternatively|(?:could|might|may)[ ]also[ ]be
+        |(?:option|alternative|possibility)[ ][2-9B-D]:)
+    (?:[\s,:(]+(?:{_HEDGE}|else|it|is|even))*[\s,:(]*\Z""",
+    _FLAGS,
 )
 _OR_AFTER = re.compile(
-    rf"[\s,.;()}}]*(?:or\b|alternatively\b|(?:but[ ])?(?:it[ ])?{_HEDGE}\s+[\d\ufffc])", _FLAGS
+    rf"""[\s,.;()}}]*+(?:(?:or|alternatively)\b(?!,?[ ](?:if[ ]you|(?:I|you)[ ]can|(?:would|do)[ ]you
+        |let[ ]me|should[ ]I))
+        | (?:(?:but|though|although)[ ])?(?:it[ ])?{_HEDGE}\s+[\d\ufffc])
+    | [^.\n]{{0,60}}\b(?:(?:otherwise,?|(?:could|might)[ ]be)[ ][\d\ufffc]
+        | \d++[ ](?:otherwise|if[ ]not|without(?![ ]\w)))""",
+    _FLAGS,
 )
 _NEGATED = re.compile(
-    r"""(?:\b(?:not|never|cannot|neither|nor|doubt|unlikely|whether|if|instead[ ]of|(?:rather|other)[ ]than)
+    r"""(?:\b(?:(?<!or[ ])not|anything[ ]but|false[ ]that|no[ ]evidence[ ](?:of|that)|thought(?!:)|you[ ]said
+        |never|cannot|neither|nor|doubt|unlikely|whether|if|instead[ ]of|(?:rather|other)[ ]than)
         | n['’]t | ≠ | != | \\neq?)
     (?:\s+(?:be|been|equal|to|exactly|quite|really|have|has|contain|think|believe|sure|say|that|it|it['’]s|is
-        |there|are|were|was))*[\s:]*\Z""",
+        |there|are|were|was|possibly))*[\s:]*\Z""",
     _FLAGS,
 )
 _BOUND_BEFORE = re.compile(
     r"""(?:\b(?:(?:more|less|fewer|greater|higher|lower|larger|smaller)[ ]than(?:[ ]or[ ]equal[ ]to)?
-        |at[ ](?:least|most)|up[ ]to|over|under|above|below|between|exceed(?:s|ing)?|almost|nearly|upwards[ ]of
-        |in[ ]excess[ ]of) | (?<![-=])[<>]=?|[≤≥]|\\[lg]eq?)[ ]*\Z""",
+        |at[ ](?:least|most)|up[ ]to|over|under|above|below|between|exceed(?:s|ing)?|almost|nearly
+        |upwards[ ]of
+        |(?:in[ ]excess|shy|short|\Aa[ ](?:min|max)imum)[ ]of) | (?<![-=])[<>]=?|[≤≥]|\\[lg]eq?)[ ]*\Z""",
     _FLAGS,
 )
 _BOUND_AFTER = re.compile(
-    r"\+(?![ ]*\d)|(?:[ ]?[^\s\d.,]+){0,2}?[ ,(]+(?:at[ ](?:least|most)(?![ ]*\w)|and[ ](?:up|above|over|more)\b)",
+    r"""\+(?![ ]*\d)|(?:[ ]?[^\s\d.,]+){0,2}?[ ,(]+(?:at[ ](?:least|most)(?![ ]*\w)
+        |and[ ](?:up|above|over|more)\b)""",
     _FLAGS,
 )
 _DENIED_AFTER = re.compile(
-    r"[ ](?:is|was)(?:[ ](?:wrong|incorrect)|(?:[ ]not|n['’]t)[ ](?:the|right|correct))", _FLAGS
+    r"""(?:[,.]?[ ](?:but[ ])?(?:that|which))?(?:[ ]is|[ ]was|['’]s)
+        (?:[ ](?:wrong|incorrect)|(?:[ ]not|n['’]t)[ ](?:the|right|correct))""",
+    _FLAGS,
 )
 _OPERAND_BEFORE = re.compile(
-    rf"""(?:[\d)][ ]*[-+*/×÷^x–][ ]* | [√^±] | \\(?:d?frac|sqrt)\{{ | \b(?:sqrt|root[ ]of)[ (]* | \b(?:minus|negative)[ ]
+    rf"""(?:[\d)][ ]*[-+*/×÷^x–][ ]* | [√^±] | (?<!\S)[-−] | \b(?:twice|log|ln|sin|cos|tan)[ (]+
+    | \\(?:d?frac|sqrt)\{{ | \b(?:sqrt|root[ ]of)[ (]* | \b(?:minus|negative)[ ]
     | \b(?:{_WORD_NUMBER}|none|half|some|most|third|quarter)[ ](?:out[ ])?of[ ](?:the[ ])?)\Z""",
     _FLAGS,
 )
 _OPERAND_AFTER = re.compile(
-    r"""%?[ ]*(?:[-+*/×÷^x·=−–—~:]|\*\*|plus|minus|times|divided[ ]by)[ ]*[-−(]?\.?\d
-    | [ ]*(?:\\(?:times|cdot|div|pi|d?frac|sqrt)|[\^π√½⅓⅔¼¾]|squared|cubed|and[ ]a[ ]half) | [²³⁰¹⁴-⁹⁻]
+    rf"""%?[ ]*(?:[-+*/×÷^x·=−–—~:±]|\*\*|!=|\+/-|\\pm|plus|minus|times|divided[ ]by)[ ]*[-−(]?\.?\d
+    | [ ](?:plus|minus|times)[ ]{_WORD_NUMBER}
+    | [ ]*(?:\\(?:times|cdot|div|pi|d?frac|sqrt)|[\^π√½⅓⅔¼¾]|squared|cubed|(?:ten|hundred|thousand)ths
+        |and[ ]a[ ]half) | [²³⁰¹⁴-⁹⁻]
     | [ ][a-z]+[ ](?:[+*×÷]|plus|minus)[ ]\d""",
     _FLAGS,
 )
 _MORE_NUMBERS = re.compile(
-    rf"""%?(?:[ ]?[^\W\d]+){{0,3}}[ ,(]+or[ ](?:{_HEDGE}[ ])?(?:[-−]?\d|{_WORD_NUMBER}|more|less|fewer|so\b)
+    rf"""(?:[ ]?%)?(?:[ ]?[^\W\d]+){{0,3}}[ ,(]+or[ ](?:{_HEDGE}[ ])?(?:[-−]?\d|{_WORD_NUMBER}|more|less
+        |fewer|so\b)
     | %?(?:[ ]?[^\W\d]+)?,?[ ](?:to|through|and|&|vs\.?)[ ][-−]?\d
-    | %?[,; ]+[-−]?[\d.,]*\d(?![\d,]*[ ]\w) | [ ]\d | %?[ ]or\b
+    | %?[,; ]+[-−]?[\d.,]*\d(?![.,]?\d|[ ]\w) | (?:[ ]|[ ]\|[ ]|\.\.++|…)\d | %?[ ]or\b
     | [ ]?(?:h|hours?|days?|min\w*|years?|f[eo]+t|ft),?[ ]\d""",
     _FLAGS,
 )
 _CORRECTION = re.compile(
-    r"\b(?:wait|actually|correction|i[ ]meant?|scratch[ ]that|oops|on[ ]second[ ]thoughts?|my[ ]mistake|make[ ]that)\b",
+    r"""\b(?:(?:is|it['’]s|but|well)[ ]actually|correction|i[ ](?:meant?|missed|miscounted|was[ ]wrong)
+        |(?:scratch|make)[ ]that|oops|hmm+
+        | on[ ]second[ ]thoughts?|my[ ]mistake|(?:it|that|answer)[ ]should[ ]be
+        |that(?:['’]s|[ ]is)[ ](?:wrong|incorrect))\b
+    | \b(?:no|but)[ ]wait\b | \b(?:edit|update):
+    | (?<!\w[ ])\b(?:actually\b|wait\b(?![ ]times?\b)|(?:no|sorry)[,:—])
+        | \bbut[ ]it(?:['’]s|[ ]is)[ ](?=\d)""",
     _FLAGS,
 )
-_STATUS = (
-    r"\b[45]\d\d[ :(-]{1,3}(?:not[ ]found|bad[ ](?:request|gateway)|unauthori[sz]ed|forbidden|too[ ]many[ ]requests"
-    r"|internal[ ]server|service[ ]unavailable|gateway[ ]time|(?:client|server)[ ]error)"
+_SPELLED = re.compile(
+    rf"""(?:\A|\bthere[ ](?:are|were)|\bwait,
+        |\bit['’]s)[\s*]{{0,9}}+(?!one){_WORD_NUMBER}(?:-\w++)?+(?![ ]\(\d)""",
+    _FLAGS,
 )
-HTTP_STATUS = re.compile(_STATUS, _FLAGS)
-_REFUSAL = re.compile(
-    rf"""\b(?:(?:I|we)(?:['’]m|[ ]am|[ ]was|[ ]are|[ ]were)?[ ](?:
-            can(?:not|['’]t|[ ]not)|could(?:n['’]t|[ ]not)|unable|not[ ](?:able|sure)|(?:was|were)n['’]t[ ]able
-            |won['’]t|failed|refuse|have[ ]no\b|do(?:n['’]t|[ ]not)[ ](?:know|have))
-        | sorry | as[ ]an[ ]AI | traceback | (?-i:[A-Z]\w{{0,40}}(?:Error|Exception))\b | HTTP[ /]?\d
-        | (?:an?|with|got|returned)[ ](?:\w{{1,20}}[ ])?(?:error|exception)\b(?![ ](?:rate|of|margin)) | error[ ](?:code|\d)
-        | (?:exit(?:ed[ ]with)?|status)[ ](?:code|status) | try[ ]again | please[ ](?:retry|provide) | rate[ ]limit
-        | (?:timed[ ]out|timeout|failed|stopped|aborted|gave[ ]up)[ ]after
-        | (?:request|query|connection|call|tool)[ ](?:failed|timed[ ]out|refused)
-        | max(?:imum)?[ ](?:\w{{1,20}}[ ]){{0,2}}(?:retries|iterations|steps|turns)\b | (?:access|permission)[ ]denied
-        | no[ ](?:data|information|access)\b | (?:insufficient|not[ ]enough)[ ](?:data|information)
-        | (?:cannot|can['’]t|could[ ]not)[ ]be[ ](?:determined|answered|calculated))
-    | (?:^|(?<=[.:!][ ]))[^\w\n]{{0,4}}(?:(?:error|exception|fatal)(?![ ](?:rate|count|margin))\b
-        | (?:unable|failed)[ ]to | could[ ]not | cannot | no[ ](?:records?|results?)[ ](?:were[ ])?found)
-    | {_STATUS}""",
-    _FLAGS | re.MULTILINE,
-)
-_WITHHELD = re.compile(r"\W*(?:unknown|unclear|undetermined|unavailable|none|n/a|not|no|failed)\b", _FLAGS)
 
 
 def _before(prose: str, start: int) -> str:
-    text = _DECORATION.sub("", prose[max(start - _WINDOW, 0) : start])
-    return re.sub(r"(?m)^ *>+ ", "", text)  # a block quote is no "greater than"
+    return _DECORATION.sub("", prose[max(start - _WINDOW, 0) : start])
 
 
 def _after(prose: str, end: int) -> str:
@@ -122,6 +126,8 @@ def check_number(prose: str, text: str, start: int, end: int) -> None:
         or re.match(r"\*\*?\d", prose[end : end + 3])
     ):
         raise _ambiguous("is part of a sum, a fraction or a range", text, start, end)
+    if after.startswith("?"):
+        raise _ambiguous("is a question", text, start, end)
     if _MORE_NUMBERS.match(after):
         raise _ambiguous("gives more than one number", text, start, end)
 
@@ -132,11 +138,6 @@ def correction(prose: str, start: int) -> int | None:
     return found.start() if found else None
 
 
-def is_refusal(prose: str) -> bool:
-    return bool(_REFUSAL.search(prose))
-
-
-def withholds(labelled: str) -> bool:
-    """Whether what follows a label declines to answer."""
-    line = labelled.lstrip().partition("\n")[0][:_WINDOW]
-    return bool(_WITHHELD.match(line)) or is_refusal(line)
+def spelled_answer(prose: str, start: int, end: int) -> bool:
+    """Whether a count is given in words, so that a number in digits is about something else."""
+    return bool(_SPELLED.search(prose[start:end]))

@@ -47,9 +47,12 @@ def _significant(number: Number) -> Number:
 def show(leaf: Any, case_sensitive: bool) -> str:
     """A leaf as it appears in detail rows."""
     if type(leaf) is str:
-        return clip(fold(leaf, case_sensitive), SHOWN_CHARACTERS)
+        text = fold(leaf, case_sensitive)
+        return text if len(text) <= SHOWN_CHARACTERS else clip(text, SHOWN_CHARACTERS)
     if type(leaf) is int and leaf.bit_length() < 64:
         return str(leaf)
+    if type(leaf) is Decimal and len(digits := str(leaf)) <= 12 and digits[-1] != "0" and "E" not in digits:
+        return digits  # nothing to round or trim
     if type(leaf) in (int, Decimal):
         number = Decimal(_significant(leaf)) or Decimal(0)
         if abs(number.adjusted()) > 100:
@@ -62,7 +65,10 @@ def show(leaf: Any, case_sensitive: bool) -> str:
 def likeness(leaf: Any) -> Hashable:
     """A key that leaves which may be equal share."""
     number = as_number(leaf)
-    return show(leaf, False) if number is None else _significant(number)
+    if number is None:
+        return show(leaf, False)
+    # The float gives the order, and the text keeps long integers and their hashes apart.
+    return float(Decimal(_significant(number))), show(number, False)
 
 
 def equal(gold: Any, model: Any, case_sensitive: bool, tolerance: float, abs_tolerance: float) -> bool:

@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import Any
 
 from evalcore_static_json._leaves import as_number
-from evalcore_static_json._values import NOTHING, Unordered, Unreadable, key_text, quote, too_deep
+from evalcore_static_json._values import NOTHING, Unordered, key_text, quote, too_deep
 
 _SPACE = r"(?:\s++|(?://|\#)[^\n]*+|/\*(?s:.*?)(?:\*/|\Z))*+"
 _SKIP_SPACE = re.compile(_SPACE)
@@ -68,7 +68,8 @@ class _Container:
         if self.closer == "}":
             if not self.items:
                 return self.members
-            distinct = {id(i) if isinstance(i, list) else (type(i), i): i for i in self.items}
+            # Keyed by text, because many numbers can share one hash, which makes a dict quadratic.
+            distinct = {id(i) if isinstance(i, list) else repr(i): i for i in self.items}
             return Unordered(distinct.values())
         return self.items[0] if self.closer == ")" and self.items and not self.commas else self.items
 

@@ -7,10 +7,11 @@ from functools import lru_cache
 from itertools import islice
 from typing import Any, NamedTuple
 
-from evalcore_static_json._doubts import HTTP_STATUS, check_number, correction, is_refusal
+from evalcore_static_json._doubts import check_number, correction, spelled_answer
 from evalcore_static_json._leaves import as_number
 from evalcore_static_json._page import Page, Rank
 from evalcore_static_json._read import lone_number
+from evalcore_static_json._refusals import HTTP_STATUS, gives_up, is_refusal, refuses_before
 from evalcore_static_json._values import NOTHING, Reading, Unreadable, quote
 
 _MONTH = (
@@ -19,25 +20,27 @@ _MONTH = (
 )
 _SCALES = {"hundred": 2, "thousand": 3, "lakh": 5, "million": 6, "crore": 7, "billion": 9, "trillion": 12}
 _NUMBER = re.compile(
-    rf"""(?<![A-Za-z\d])(?:  # first what only looks like one: addresses, dates, times, versions, ids, ordinals
+    rf"""(?<![A-Za-z\d])(?:  # first the lookalikes: addresses, dates, times, versions, ids, ordinals
           https?://\S++ | \d{{4}}-\d\d-\d\d(?:T[\d:.]++Z?)? | \d\d?/\d\d?/\d{{2,4}} | \d\d?:\d\d(?::\d\d)?
         | {_MONTH}\.?[ ]\d\d?(?:st|nd|rd|th)?(?:,[ ]\d{{4}})?\b | \d\d?[ ]{_MONTH}(?:[ ]\d{{4}})?
         | \d++(?:\.\d++){{2,}}+ | \d++(?:st|nd|rd|th)\b | \[\^\d++\] | 【[^】]{{0,40}}】
         | (?!(?:USD|EUR|GBP)\d)[A-Za-z]++[-_\#]?\d[A-Za-z\d]*+(?:[-_.]\d++)*+
-        | \d++[A-Za-df-z]++\d\w*+
+        | \d++[A-Za-df-z]++\d\w*+ | [a-z]{{1,2}}\^\{{?-?\d\}}?
     )
     | (?P<sign>(?<![\w)])[-−–])?(?P<currency>(?:\\?\$|[€£¥₹])[ ]?)?(?P<late_sign>(?<=[$€£¥₹])[-−])?
-      (?P<digits>(?:\d++(?:(?:,|\{{,\}}|\\,|[\u202f\u2009_])\d++)*+(?:\.\d++)?|(?<![\w.])\.\d++)(?:[eE][-+−]?\d++)?)
-      (?:[*_]{{0,2}}[ -]?(?P<scale>(?i:{"|".join(_SCALES)}))s?\b
+      (?P<digits>(?:\d++(?:(?:,|\{{,\}}|\\,|[\u202f\u2009_]|['’](?=\d{{3}}))\d++)*+(?:\.\d++)?|(?<![\w.])\.\d++)(?:[eE][-+−]?\d++)?)
+      (?:[ ]?(?:[x×*]|\\times|\\cdot)[ ]?10\^(?P<power>[-−]?\d{{1,3}}+(?!\.?\d)|\{{[-−]?\d{{1,3}}\}})
+        | [*_]{{0,2}}[ -]?(?P<scale>(?ai:{"|".join(_SCALES)}))s?\b
         | (?P<unclear>(?:[kKMB]|[ ]?(?:bn|mn|mil|dozen|[万亿億千]))(?![A-Za-z])|(?<=\d)m\b))?""",
     re.VERBOSE,
 )
-_SEPARATOR = re.compile(r"\{,\}|\\,|[\u202f\u2009_]")
+_SEPARATOR = re.compile(r"\{,\}|\\,|[\u202f\u2009_'’]")
 _LEAD = re.compile(
-    r"(?:[\s*_`\"'“:=≈~$>(+]|\\[(\[]|\\approx|(?:about|approximately|approx\.|roughly|around|exactly|USD|EUR|GBP)(?![a-z]))*+",
+    r"(?:[\s*_`\"'“:=≈~$>(+]|\\[(\[]|\\approx|(?:about|approximately|approx\.|roughly|around|exactly"
+    r"|therefore,?|thus|clearly|indeed|actually|USD|EUR|GBP)(?![a-z]))*+",
     re.IGNORECASE,
 )
-_ONLY_DECORATION = re.compile(r"[\s*_`$%.!#]*+")
+_ONLY_DECORATION = re.compile(r"(?:[\s*_`$%.!#]|\\[()\[\]])*+")
 _LIST_ITEM = re.compile(r"[.)][*_]{0,2} +\S")
 _NAMES_A_PLACE = re.compile(r"(?:\b(?:step|line|page|attempt)|^#{1,6}) \Z", re.IGNORECASE | re.MULTILINE)
 _WORD_BEFORE = re.compile(r"([^\W\d_]+)[ *_#$`-]*\Z")
@@ -66,10 +69,14 @@ def _value(match: re.Match[str]) -> Any:
     number = as_number(written)
     if number is None:
         return written  # "007" or "1,5": it equals no number
-    if match["scale"]:
-        negative, digits, exponent = Decimal(number).as_tuple()
-        return Decimal((negative, digits, int(exponent) + _SCALES[match["scale"].lower()]))
-    return number
+    if match["power"]:
+        shift = int(match["power"].strip("{}").replace("−", "-"))
+    elif match["scale"]:
+        shift = _SCALES[match["scale"].lower()]
+    else:
+        return number
+    negative, digits, exponent = Decimal(number).as_tuple()
+    return Decimal((negative, digits, int(exponent) + shift))
 
 
 def _phrases(prose: str, mention: Mention) -> set[tuple[str, Any, str]]:
@@ -91,8 +98,9 @@ def _question_phrases(question: str) -> frozenset[tuple[str, Any, str]]:
 def _candidates(page: Page, start: int, end: int, question: str) -> list[Mention]:
     """The numbers that may be the answer: not the question's own, nor the numbering of a list."""
     prose, asked = page.prose, _question_phrases(question)
+    structures = [s for s in page.structures if start <= s.start < end and s.rank > Rank.CITATION]
     mentions = list(islice(_mentions(prose, start, end), _MOST_MENTIONS))
-    if len(mentions) == _MOST_MENTIONS:
+    if len(mentions) == _MOST_MENTIONS or len(structures) > _MOST_MENTIONS:
         raise Unreadable("ambiguous", "the answer holds thousands of numbers and labels none of them")
     found, item = [], 0
     for mention in mentions:
@@ -102,14 +110,10 @@ def _candidates(page: Page, start: int, end: int, question: str) -> list[Mention
             item = mention.value
         elif not _NAMES_A_PLACE.search(before) and not (asked and asked & _phrases(prose, mention)):
             found.append(mention)
-    for structure in page.structures:
-        if start <= structure.start < end and structure.rank > Rank.CITATION:
-            if structure.problem:
-                raise Unreadable(
-                    "unparsable", f"the structure in the answer cannot be read: {structure.problem}"
-                )
-            if re.search(r"(?<!\w)\d", page.text[structure.start : structure.end]):
-                found.append(Mention(structure.start, structure.end, lone_number(structure.value)))
+    for structure in structures:
+        structure.check()
+        if re.search(r"(?<!\w)\d", page.text[structure.start : structure.end]):
+            found.append(Mention(structure.start, structure.end, lone_number(structure.value)))
     return sorted(found, key=lambda mention: mention.start)
 
 
@@ -137,9 +141,19 @@ def leading_number(page: Page, start: int, end: int, question: str) -> Reading |
         return None
     reading = _accept(page, first)
     doubt = correction(prose, first.end)
-    if doubt is not None and any(m.value != first.value for m in _candidates(page, doubt, end, question)):
+    if doubt is not None and not _stands(page, first, doubt, end, question):
         raise Unreadable("ambiguous", f"the answer {quote(reading[1])} is taken back without a new label")
     return reading
+
+
+def _stands(page: Page, answer: Mention, doubt: int, end: int, question: str) -> bool:
+    """Whether second thoughts bring no other number, or are a sum that comes to the same one."""
+    later = _candidates(page, doubt, end, question)
+    if later and later[-1].value == answer.value and page.prose.endswith(("=", "= "), 0, later[-1].start):
+        return True
+    return all(mention.value == answer.value for mention in later) and not spelled_answer(
+        page.prose, doubt, end
+    )
 
 
 def search_number(page: Page, start: int, end: int, question: str) -> Reading | None:
@@ -155,7 +169,7 @@ def search_number(page: Page, start: int, end: int, question: str) -> Reading | 
     found = _candidates(page, start, end, question)
     # A caveat in a later sentence does not take the answer back.
     stop = _SENTENCE_END.search(prose, found[-1].end, end) if found else None
-    if is_refusal(prose[start : stop.start() if stop else end]):
+    if refuses_before(prose[start : stop.start() if stop else end]) or gives_up(prose[start:end]):
         raise _refused()
     if not found:
         return None
@@ -163,4 +177,6 @@ def search_number(page: Page, start: int, end: int, question: str) -> Reading | 
         _accept(page, found[0])  # may have a more exact complaint
         listed = quote(", ".join(page.text[mention.start : mention.end] for mention in found[:5]))
         raise Unreadable("ambiguous", f"the answer holds several numbers and labels none of them: {listed}")
+    if spelled_answer(prose, start, found[0].start + 1):
+        raise Unreadable("ambiguous", "the answer holds one number in words and another in digits")
     return [_accept(page, mention) for mention in found][-1]

@@ -10,11 +10,15 @@ from evalcore_static_json._values import NOTHING, Unreadable
 MASK = "\ufffc"
 
 _REASONING = "(?:think|thinking|reasoning)"
-_EVENT = re.compile(rf"[\[{{(]|```++|~~~++|<(/?){_REASONING}(?:\s[^<>\n]{{0,80}})?>", re.IGNORECASE)
+_EVENT = re.compile(
+    rf"[\[{{(]|```++|~~~++|(?P<struck>~~[^~\n]{{1,200}}+~~)|<(?P<closing>/?){_REASONING}(?:\s[^<>\n]{{0,80}})?>",
+    re.IGNORECASE,
+)
 _LANGUAGE = re.compile(r"[ \t]*+([A-Za-z][\w+#-]*+)[ \t\r]*+\n|json\w?\b")
 _NOT_CODE = re.compile(r"json\w*|text|txt|plain\w*|output|console|markdown|md|math|latex|answer|xml", re.I)
 _CODE_LINE = re.compile(
-    r"^[ \t]*+(?:import \w|from \S++ import|def \w++\(|return\b|for \w++ in \S++:|(?:const|let|var) \w++ =|[\w.]++\()",
+    r"^[ \t]*+(?:import \w|from \S++ import|def \w++\(|return\b|for \w++ in \S++:"
+    r"|(?:const|let|var) \w++ =|[\w.]++\()",
     re.MULTILINE,
 )
 _LOOKS_LIKE_DATA = re.compile(
@@ -49,6 +53,10 @@ class Structure(NamedTuple):
     value: Any
     problem: str = ""  # why it has no value
 
+    def check(self) -> None:
+        if self.problem:
+            raise Unreadable("unparsable", f"the structure in the answer cannot be read: {self.problem}")
+
 
 class Page(NamedTuple):
     """`text` is the answer with its reasoning blanked. `prose` has the same positions, with code and
@@ -80,6 +88,9 @@ class _Scanner:
         while event := _EVENT.search(self.text, position):
             if event[0][0] == "<":
                 position = self._reasoning(event)
+            elif event["struck"]:  # withdrawn, so dropped as reasoning is
+                self.reasoning.append(event.span())
+                position = event.end()
             elif event[0][0] in "`~":
                 position = self._fence(event)
             else:
@@ -92,7 +103,7 @@ class _Scanner:
         return Page(text, prose, self.structures)
 
     def _reasoning(self, tag: re.Match[str]) -> int:
-        if tag[1]:  # some chat templates put the opening tag in the prompt
+        if tag["closing"]:  # some chat templates put the opening tag in the prompt
             self.reasoning, self.structures, self.code = [(0, tag.end())], [], []
             self.in_fence = False
             return tag.end()

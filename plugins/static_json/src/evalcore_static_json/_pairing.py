@@ -11,6 +11,7 @@ Weigh = Callable[[int, int], tuple[bool, int]]  # whether two items match, and w
 Features = frozenset[tuple[str, Hashable]]
 
 _ALL_PAIRS = 40_000  # beyond this, an item is weighed only against its likeliest partners
+_ALL_NESTED_PAIRS = 250_000  # the same, counting the items of the lists inside
 _SHORTLIST = 8
 _COMMON = 200  # a leaf that this many items share tells little about any of them
 
@@ -28,7 +29,7 @@ def pair_items(gold: list[Any], model: list[Any], weigh: Weigh, lenient: bool) -
         return twins
     pairs = {} if lenient else twins
     rows, columns = _unpaired(pairs, len(gold), len(model))
-    if len(rows) * len(columns) <= _ALL_PAIRS:
+    if _few_enough([gold[row] for row in rows], [model[column] for column in columns]):
         candidates = dict.fromkeys(rows, columns)
     else:
         candidates = _shortlists(rows, columns, ours, theirs)
@@ -36,6 +37,28 @@ def pair_items(gold: list[Any], model: list[Any], weigh: Weigh, lenient: bool) -
     pairs |= _best_assignment(weights)
     pairs.update(zip(*_unpaired(pairs, len(gold), len(model)), strict=False))
     return pairs
+
+
+def _few_enough(gold: list[Any], model: list[Any]) -> bool:
+    """Whether every pair can be weighed. Weighing two items pairs the lists inside them as well."""
+    if max(len(gold), len(model)) <= _SHORTLIST:
+        return True
+    return (
+        len(gold) * len(model) <= _ALL_PAIRS and _list_items(gold) * _list_items(model) <= _ALL_NESTED_PAIRS
+    )
+
+
+def _list_items(items: list[Any]) -> int:
+    count = 0
+    pending: list[Any] = [items]
+    while pending:
+        value = pending.pop()
+        if isinstance(value, dict):
+            pending += value.values()
+        elif isinstance(value, list):
+            count += len(value)
+            pending += value
+    return count
 
 
 def _unpaired(pairs: dict[int, int], rows: int, columns: int) -> tuple[list[int], list[int]]:

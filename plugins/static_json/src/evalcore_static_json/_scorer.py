@@ -20,6 +20,15 @@ def _as_paths(paths: str | Iterable[str]) -> tuple[str, ...]:
     return (paths,) if isinstance(paths, str) else tuple(paths)
 
 
+def _text_failure(gold: Any, text: str) -> Failure:
+    """Why a text that differs from the expected one fails. Only the report depends on this."""
+    from evalcore_static_json._refusals import is_refusal
+
+    if is_refusal(text[:200]):
+        return "no_answer"
+    return "ambiguous" if " or " in text and " or " not in str(gold) else "mismatch"
+
+
 @attrs.frozen(kw_only=True)
 class StaticJson:
     """Compare a structured, numeric or short answer with the expected one.
@@ -69,8 +78,7 @@ class StaticJson:
     def _grade(self, gold: Any, model: Any, extracted: str) -> Score:
         found = Comparison(self, gold, model)
         if not found.matches:
-            hedged = type(model) is str and " or " in model and " or " not in str(gold)
-            failure: Failure = "ambiguous" if hedged else "mismatch"
+            failure = _text_failure(gold, model) if type(model) is str and " " in model else "mismatch"
             details = metrics(found, failure, extracted)
             reason = differences(found, gold, model)
             return Score(verdict="fail", score=round(details["f1"], 3), reason=reason, details=details)

@@ -4,10 +4,15 @@ import re
 
 from evalcore_static_json._doubts import check_value, correction
 from evalcore_static_json._page import Page, Rank, Structure
+from evalcore_static_json._refusals import is_refusal
 from evalcore_static_json._values import Reading, Shape, Unreadable
 
 _LEAD = re.compile(r"[\s*_`:=$>\"']*+")
 _CITATIONS = re.compile(r"\[\d{1,3}(?:, ?\d{1,3})++\]")
+_ILLUSTRATES = re.compile(
+    r"\b(?:example|e\.g\.|template|placeholder|hypothetical|would (?:be|look))", re.IGNORECASE
+)
+_FURTHER_MEMBER = re.compile(r',\s*+"[^"\n]*+":')
 _ALTERNATIVE = re.compile(r"\s*/\s*\Z|[^.\n]*\bor\b", re.IGNORECASE)
 
 
@@ -42,6 +47,9 @@ def search_structure(page: Page, start: int, end: int, shape: Shape) -> Reading 
     earlier = [found for found in within if found.start < chosen.start and rank(found) == rank(chosen)]
     if earlier:
         _check_neighbours(page, earlier[-1], chosen)
+    introduction = page.prose[max(chosen.start - 300, 0) : chosen.start]
+    if _ILLUSTRATES.search(introduction[-80:]) and is_refusal(introduction):
+        raise Unreadable("no_answer", "the answer is a refusal, and its structure only an example")
     return _accept(page, chosen)
 
 
@@ -56,7 +64,8 @@ def _check_neighbours(page: Page, first: Structure, second: Structure) -> None:
 
 
 def _accept(page: Page, structure: Structure) -> Reading:
-    if structure.problem:
-        raise Unreadable("unparsable", f"the structure in the answer cannot be read: {structure.problem}")
+    structure.check()
+    if _FURTHER_MEMBER.match(page.text, structure.end):
+        raise Unreadable("unparsable", "the structure in the answer is closed before its last key")
     check_value(page.prose, page.text, structure.start, structure.end)
     return structure.value, _source(page, structure)

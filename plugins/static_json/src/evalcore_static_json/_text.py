@@ -4,10 +4,12 @@ import re
 
 _ABBREVIATIONS = "".join(rf"(?<!\b{word})" for word in ("St", "Dr", "Mr", "Ms", "Mrs", "Mt", "vs", "Inc"))
 PHRASE_END = re.compile(
-    rf"\n|(?:{_ABBREVIATIONS}(?<!\.\w)\.|!)(?=[*_\"”]{{0,3}} ++[^\s\da-z])|,? because\b|, (?:since|as|which)\b"
+    rf"\n|(?:{_ABBREVIATIONS}(?<!\.\w)\.|!)(?=[*_\"”]{{0,3}} ++[^\s\da-z])"
+    r"|,? because\b|, (?:since|as|which)\b"
 )
 _WRAPPERS = dict(zip("*_`\"'“‘«", "*_`\"'”’»", strict=True))
 _EMPHASIS = re.compile(r"(?<![\w*])(\*{1,3}|`)(?=\S)([^*`\n]{1,200})(?<=\S)\1(?![\w*])")
+_CHOICE = re.compile(r"\(?([A-Za-z])\)")
 
 
 def tidy(text: str) -> str:
@@ -21,4 +23,5 @@ def tidy(text: str) -> str:
             text, stopped = text[:-1].rstrip(), True
         else:
             break
-    return text
+    choice = _CHOICE.fullmatch(text)
+    return choice[1] if choice else text

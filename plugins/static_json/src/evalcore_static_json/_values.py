@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from datetime import date, time
 from decimal import Decimal
 from enum import Enum
+from math import isfinite
 from typing import Any, Literal
 
 Failure = Literal["no_answer", "unparsable", "ambiguous", "mismatch"]
@@ -56,10 +57,10 @@ def from_python(value: Any, max_depth: int) -> Any:
         parent, place, depth = pending.pop()
         item = parent[place]
         copy: Any
-        if isinstance(item, (dict, Mapping)):
-            copy = {key if type(key) is str else key_text(key): child for key, child in item.items()}
-        elif isinstance(item, (list, tuple)):
+        if isinstance(item, (list, tuple)):
             copy = list(item)
+        elif isinstance(item, (dict, Mapping)):
+            copy = {key if type(key) is str else key_text(key): child for key, child in item.items()}
         elif isinstance(item, (set, frozenset)):
             copy = Unordered(sorted(item, key=repr))
         else:
@@ -69,12 +70,16 @@ def from_python(value: Any, max_depth: int) -> Any:
             raise too_deep(max_depth)
         parent[place] = copy
         for key, child in copy.items() if type(copy) is dict else enumerate(copy):
-            if type(child) not in PLAIN_TYPES:
+            if type(child) is float:
+                copy[key] = _scalar(child)
+            elif type(child) not in PLAIN_TYPES:
                 pending.append((copy, key, depth + 1))
     return root[0]
 
 
 def _scalar(value: Any) -> Any:
+    if type(value) is float and isfinite(value):
+        return Decimal(repr(value))
     if isinstance(value, Enum):
         value = value.value
     if isinstance(value, (float, Decimal)):
