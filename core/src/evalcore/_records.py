@@ -3,10 +3,11 @@
 from collections.abc import Iterable, Mapping
 from math import fsum
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
 import attrs
 
+T = TypeVar("T")
 Verdict = Literal["pass", "borderline", "fail", "error"]
 
 PASS_SCORE = 0.8
@@ -157,7 +158,7 @@ class Score:
     verdict: Verdict
     score: float | None
     reason: str = ""
-    details: Mapping[str, Any] = attrs.field(factory=dict)
+    details: Mapping[str, Any] = attrs.field(factory=dict, repr=False)
 
     @classmethod
     def check(cls, passed: bool, reason: str = "", details: Mapping[str, Any] | None = None) -> "Score":
@@ -222,13 +223,22 @@ class Result:
         return "; ".join(f"{score.name}: {score.reason or score.verdict}" for score in deciding)
 
 
+def changed(record: T, **changes: Any) -> T:
+    """`attrs.evolve` for a record without slots, at a tenth of the cost."""
+    copy = object.__new__(type(record))
+    copy.__dict__.update(record.__dict__, **changes)
+    return copy
+
+
 def combine(case: Case, run: Run, scores: Iterable[Score], judge: JudgeUsage | None = None) -> Result:
     scores = tuple(scores)
     counted = [score for score in scores if score.weight]
     errors = [score for score in counted if score.score is None]
     if run.error is not None or errors:
         error = run.error or "; ".join(f"{score.name}: {score.reason}" for score in errors)
-        return Result(case=case, run=run, scores=scores, verdict="error", score=None, error=error, judge=judge)
+        return Result(
+            case=case, run=run, scores=scores, verdict="error", score=None, error=error, judge=judge
+        )
     if len(counted) == 1:
         verdict, mean = counted[0].verdict, counted[0].score
     else:

@@ -1,0 +1,54 @@
+"""The `evalcore` command, which imports only the subcommand that is called."""
+
+from functools import cached_property
+from importlib import import_module
+
+import click
+
+from evalcore._errors import InputError, suggest
+from evalcore._setup.plugins import Registry
+
+_OWN = ("run", "init", "validate", "plugins")
+
+
+class _Commands(click.Group):
+    @cached_property
+    def _registry(self) -> Registry:
+        return Registry()
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(dict.fromkeys([*_OWN, *self._registry.names("command")]))
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
+        command: click.Command
+        if cmd_name in _OWN:
+            command = import_module(f"evalcore._cli.{cmd_name}").command
+        elif cmd_name in (names := self.list_commands(ctx)):
+            try:
+                command = self._registry.component("command", cmd_name)
+            except InputError as problem:
+                command = _broken(cmd_name, problem)
+        else:
+            ctx.fail(f"there is no command {cmd_name!r}. {suggest(cmd_name, names)}")
+        return command
+
+
+def _broken(name: str, problem: InputError) -> click.Command:
+    """A broken plugin must not take `--help` with it."""
+
+    def fail() -> None:
+        raise problem
+
+    settings = {"ignore_unknown_options": True, "allow_extra_args": True}
+    return click.Command(name, settings, callback=fail, help="(failed to load)", add_help_option=False)
+
+
+@click.group(
+    cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110}
+)
+@click.version_option(package_name="evalcore-core", prog_name="evalcore")
+def evalcore() -> None:
+    """Score what AI agents did.
+
+    Start with `evalcore init`, then `evalcore run`.
+    """

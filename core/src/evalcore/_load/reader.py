@@ -1,0 +1,209 @@
+"""Walking the user's paths and handing each file or folder to the loader that claims it."""
+
+import os
+from collections.abc import Iterable, Iterator
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from evalcore._errors import InputError, closest, describe, place, warn
+from evalcore._load.plain import Loaded, has_mapped_fields, load_plain
+from evalcore._load.source import Source
+from evalcore._records import Case, Run
+from evalcore._setup.plugins import Registry
+from evalcore._setup.settings import Settings
+from evalcore._store.folder import MANIFEST, RESULTS, RUNS
+
+_NEVER_DATA = ("__pycache__", "__MACOSX", "node_modules")
+
+
+@attrs.frozen(slots=False)
+class Origin:
+    """One file, claimed folder or sequence of records, and what is wanted from it."""
+
+    content: Path | tuple[Case | Run, ...]
+    cases: bool
+    runs: bool
+    named: bool = False
+    names: tuple[str, ...] | None = None  # a folder's entries
+
+
+class Reader:
+    """Reads origins, as often as asked. `ignored` collects the files in folders that nobody claims."""
+
+    def __init__(self, settings: Settings, registry: Registry) -> None:
+        self._settings, self._registry = settings, registry
+        self._pipes: dict[Path, Source] = {}
+        self._without_runs: set[Path] = set()
+        self.ignored: dict[Path, None] = {}
+
+    def find(self, paths: Iterable[Any], cases: Iterable[Any] = (), runs: Iterable[Any] = ()) -> list[Origin]:
+        """What lies at the paths. Something reached twice is read once, for all that is wanted of it."""
+        origins: dict[Any, Origin] = {}
+        missing = []
+        for given, wanted in ((paths, (True, True)), (cases, (True, False)), (runs, (False, True))):
+            given = list(given)
+            if records := tuple(one for one in given if not isinstance(one, Path)):
+                origins[wanted] = Origin(records, *wanted)
+            for path in (found for one in given if isinstance(one, Path) for found in _expand(one)):
+                if not os.path.exists(path):
+                    missing.append(_not_found(path))
+                    continue
+                for key, origin in self._walk(path, os.path.realpath(path), *wanted, named=True, above=()):
+                    if (seen := origins.get(key)) is not None:
+                        origin = attrs.evolve(
+                            seen,
+                            cases=seen.cases or origin.cases,
+                            runs=seen.runs or origin.runs,
+                            named=seen.named or origin.named,
+                        )
+                    origins[key] = origin
+        if missing:
+            raise InputError.of(missing)
+        return list(origins.values())
+
+    def read(self, origin: Origin, *, cases: bool = True, runs: bool = True) -> Iterator[Loaded]:
+        """An origin's records. `cases` and `runs` are hints: a loader may give both regardless."""
+        path = origin.content
+        if not isinstance(path, Path):
+            yield from path
+            return
+        if not cases and path in self._without_runs:
+            return
+        try:
+            if origin.names is not None:
+                records = self._noting(
+                    path, self._ask("evalcore_load_folder", path, path=path, names=origin.names)
+                )
+            else:
+                records = self._claim(origin, path, cases, runs)
+            for record in records or ():
+                if isinstance(record, Case | Run):
+                    yield record if record.path is not None else attrs.evolve(record, path=path)
+                elif isinstance(record, InputError):
+                    yield record
+                else:
+                    raise TypeError(f"it gave a {type(record).__name__} instead of a Case or a Run")
+        except InputError:
+            raise
+        except Exception as error:
+            raise InputError(f"its loader failed: {describe(error)}", path) from error
+
+    def _claim(self, origin: Origin, path: Path, cases: bool, runs: bool) -> Iterable[Any] | None:
+        settings = self._settings
+        source = self._pipes.get(path) or Source(path, encoding=settings.encoding, limits=settings.limits)
+        if origin.named and not path.is_file():
+            self._pipes[path] = source
+        records = None
+        if not (settings.fields and has_mapped_fields(source, settings.fields)):
+            records = self._noting(path, self._ask("evalcore_load", path, source=source))
+        if records is None:
+            records = load_plain(source, settings.fields, cases=cases, runs=runs)
+        if records is None and not source.head:
+            records = [problem for _, problem in source.records() if isinstance(problem, InputError)][
+                :1
+            ] or None
+        if records is None and origin.named:
+            raise Unclaimed(_why_unclaimed(source), path)
+        if records is None:
+            self.ignored[path] = None
+        return records
+
+    def _noting(self, path: Path, records: Iterable[Any] | None) -> Iterable[Any] | None:
+        """Remember a file of cases alone, so that it is not parsed again in the search for runs."""
+        if isinstance(records, list | tuple) and all(isinstance(record, Case) for record in records):
+            self._without_runs.add(path)
+        return records
+
+    def _ask(self, hook: str, where: Path, /, **arguments: Any) -> Iterable[Any] | None:
+        for name, load in self._registry.loaders[hook]:
+            try:
+                records = load(**arguments)
+                if hasattr(records, "send"):  # a generator declines by yielding nothing
+                    first = next(records, None)
+                    records = None if first is None else chain([first], records)
+            except InputError:
+                raise
+            except Exception as error:
+                warn(f"the loader {name!r} failed on {place(where)} and is skipped for it: {describe(error)}")
+                continue
+            if records is not None:
+                return records  # type: ignore[no-any-return]
+        return None
+
+    def _walk(
+        self, path: Path, real: str, cases: bool, runs: bool, *, named: bool, above: tuple[str, ...]
+    ) -> Iterator[tuple[str, Origin]]:
+        if named and not path.is_dir():
+            yield real, Origin(path, cases, runs, named)
+            return
+        try:
+            with os.scandir(path) as scan:
+                entries = {entry.name: entry for entry in sorted(scan, key=lambda entry: entry.name)}
+        except OSError as error:
+            raise InputError(f"cannot be read: {error.strerror}.", path) from None
+        if RESULTS in entries and MANIFEST in entries:  # our own output is input only when asked for
+            if named:
+                name = RUNS if RUNS in entries else RESULTS
+                yield os.path.join(real, name), Origin(path / name, cases, runs, named)
+            return
+        folder = Origin(path, cases, runs, named, tuple(entries))
+        if self._is_claimed(folder, path):
+            yield real, folder
+            return
+        for name, entry in entries.items():
+            if name.startswith((".", "~$")) or name in _NEVER_DATA:
+                continue
+            below = os.path.realpath(entry.path) if entry.is_symlink() else real + os.sep + name
+            if not entry.is_dir():
+                if entry.is_file() or not os.path.exists(below):  # a dead link is a damaged file
+                    yield below, Origin(path / name, cases, runs)
+            elif below != real and below not in above:
+                yield from self._walk(path / name, below, cases, runs, named=False, above=(*above, real))
+
+    def _is_claimed(self, folder: Origin, path: Path) -> bool:
+        try:
+            records = self._ask("evalcore_load_folder", path, path=path, names=folder.names)
+            return records is not None and (folder.cases or any(isinstance(one, Run) for one in records))
+        except InputError:
+            return folder.cases  # reading it will say what is wrong, along with the other problems
+
+
+class Unclaimed(InputError):
+    """A file that the user named and no loader knows."""
+
+
+def _expand(path: Path) -> list[Path]:
+    """Patterns in a config file, or on a shell that does not expand them."""
+    if os.path.exists(path) or not any(mark in str(path) for mark in "*?["):
+        return [path]
+    import glob
+
+    return [Path(found) for found in sorted(glob.glob(str(path), recursive=True))] or [path]
+
+
+def _not_found(path: Path) -> InputError:
+    near = closest(path.name, os.listdir(path.parent)) if os.path.isdir(path.parent) else None
+    fix = f"Did you mean {place(path.with_name(near))}?" if near else "Check the path."
+    return InputError(f"no such file or folder. {fix}", path)
+
+
+def _why_unclaimed(source: Source) -> str:
+    suffix = source.path.suffix.lower()
+    if suffix in (".xlsx", ".xls", ".ods", ".numbers"):
+        return "spreadsheets are read as CSV. Save this one as CSV."
+    first = next((line.strip() for _, line in source.lines() if line.strip()), None)
+    if first is None or source.document == []:
+        return "the file holds no records."
+    if source.head and isinstance(source.head[0], dict):
+        found = f"its records have the keys {', '.join(list(source.head[0])[:12])}"
+    elif suffix in (".csv", ".tsv"):
+        found = f"it starts with {first[:120]!r}"
+    else:
+        return "no installed loader reads this file. `evalcore plugins` lists the loaders."
+    return (
+        f"no cases or runs found: {found}. A case needs `expected` or `input`, and a run `answer`. "
+        "Map your own names with [fields] in evalcore.toml, or as in --set fields.answer=NAME."
+    )

@@ -1,0 +1,248 @@
+"""A file as loaders see it: decoded and parsed once, however many of them look."""
+
+import io
+import json
+import re
+from collections.abc import Collection, Iterator
+from functools import cached_property, partial
+from itertools import islice
+from pathlib import Path
+from typing import IO, Any
+
+import attrs
+
+from evalcore._errors import InputError, place, warn
+from evalcore._json import TooDeep, deeper_than, parse_json
+from evalcore._load.decoding import STRAY_BYTES, first_line_not_utf8, marked_encoding
+
+_SMALL = 1 << 20  # files up to this size are read in one go
+_HEAD = 20
+_LINE_SUFFIXES = (".jsonl", ".ndjson")
+_PADDING = " \t\r\n\ufeff\x1a\x00"  # with the marks that joined or DOS files leave
+_BETWEEN_VALUES = re.compile(r"[\s,]*")
+
+
+@attrs.frozen(kw_only=True)
+class Limits:
+    """Bounds on what is read, so that one runaway file cannot take the machine."""
+
+    record_mb: float = attrs.field(default=256, validator=attrs.validators.gt(0))
+    depth: int = attrs.field(default=200, validator=[attrs.validators.ge(1), attrs.validators.le(900)])
+    yaml_alias_nodes: int = attrs.field(default=1_000_000, validator=attrs.validators.ge(0))
+
+
+_DEFAULT_LIMITS = Limits()
+
+
+class Source:
+    """One file, for loaders to recognise and read. Each method raises InputError if it is unreadable.
+
+    A byte-order mark decides the encoding. Without one the file is UTF-8, or failing that in
+    `encoding` (Windows-1252, with a warning, when none is given).
+    """
+
+    def __init__(self, path: Path, *, encoding: str | None = None, limits: Limits = _DEFAULT_LIMITS) -> None:
+        self.path, self.limits, self._fallback = path, limits, encoding
+        self._most = int(limits.record_mb * (1 << 20))
+
+    def text(self) -> str:
+        """The whole file, with `\\n` for every line ending."""
+        return self._text
+
+    def lines(self) -> Iterator[tuple[int, str]]:
+        """Each line with its number, streamed."""
+        with self._open() as stream:
+            for number, line in enumerate(iter(partial(stream.readline, self._most + 1), ""), 1):
+                if len(line) > self._most:
+                    raise self._too_large(number)
+                yield number, line
+
+    @property
+    def document(self) -> Any:
+        """The file's value if it is a single JSON value, else None."""
+        return self._layout[1] if self._layout[0] == "document" else None
+
+    @cached_property
+    def head(self) -> tuple[Any, ...]:
+        """The first few sound `records`, to tell the format by. Empty if the file is not JSON."""
+        if (document := self.document) is not None:
+            return tuple(document[:_HEAD]) if isinstance(document, list) else (document,)
+        first = islice(self.records(), _HEAD)
+        return tuple(value for _, value in first if not isinstance(value, InputError))
+
+    def records(self) -> Iterator[tuple[int, Any]]:
+        """Each JSON value with its line: of JSON lines (streamed), a list's items, or the one object.
+
+        A damaged record comes as an InputError in place of its value, and reading goes on.
+        """
+        layout, value = self._layout
+        if layout == "lines":
+            yield from self._line_records()
+        elif layout == "values":
+            yield from value
+        elif layout == "damaged":
+            yield value.line or 1, value
+        elif isinstance(value, list):
+            yield from _values(self._text, self._text.index("[") + 1, len(value))
+        elif layout == "document":
+            yield 1, value
+
+    def rows(self, columns: Collection[str]) -> Iterator[tuple[int, dict[str, str] | InputError]]:
+        """Each row of a CSV or TSV table with its line, by column name; a damaged one as an InputError.
+
+        The header is the early row that names most of `columns`, whatever their case or spacing.
+        Without such a row there are no rows.
+        """
+        from evalcore._load.tables import read_rows
+
+        return read_rows(self, columns)
+
+    @cached_property
+    def _start(self) -> tuple[bytes, bool]:
+        """The file's first bytes, and whether they are all of it."""
+        try:
+            with open(self.path, "rb") as file:
+                if file.seekable() and file.seek(0, 2) > _SMALL:
+                    file.seek(0)
+                    return file.read(4096), False
+                if file.seekable():
+                    file.seek(0)
+                    return file.read(), True
+                data = file.read(self._most + 1)  # a pipe can be read only once
+        except OSError as error:
+            raise InputError(f"cannot be read: {error.strerror or error}.", self.path) from None
+        if len(data) > self._most:
+            raise self._too_large()
+        return data, True
+
+    def _bytes(self) -> IO[bytes]:
+        data, whole = self._start
+        return io.BytesIO(data) if whole else open(self.path, "rb")
+
+    @cached_property
+    def _encoding(self) -> str:
+        data, whole = self._start
+        if marked := marked_encoding(data):
+            return marked
+        if (whole and data.isascii()) or b"\0" in data[:1024]:  # plain, or binary: nothing to tell the user
+            return "utf-8"
+        with self._bytes() as file:
+            line = first_line_not_utf8(iter(partial(file.read, _SMALL), b""))
+        if line is not None and self._fallback is None:
+            warn(
+                f"{place(self.path, line)}: not UTF-8, so read as Windows-1252. If its letters look wrong, "
+                "save it as UTF-8 or pass --encoding (such as cp1251 or shift_jis)."
+            )
+        return "utf-8" if line is None else self._fallback or "utf-8"
+
+    def _open(self) -> IO[str]:
+        return io.TextIOWrapper(self._bytes(), self._encoding, STRAY_BYTES)
+
+    @cached_property
+    def _text(self) -> str:
+        data, whole = self._start
+        if whole and b"\r" not in data and len(data) <= self._most:
+            return data.decode(self._encoding, STRAY_BYTES).lstrip("\ufeff")
+        if (len(data) if whole else self.path.stat().st_size) > self._most:
+            raise self._too_large()
+        with self._open() as stream:
+            return stream.read().lstrip("\ufeff")
+
+    @cached_property
+    def _layout(self) -> tuple[str, Any]:
+        """`document`, `lines`, `values` (several, each over many lines), `damaged` or `other`."""
+        suffix = self.path.suffix.lower()
+        claims_json = suffix == ".json" or suffix in _LINE_SUFFIXES
+        data, whole = self._start
+        if not claims_json and not re.search(rb"(?m)^[\s\0\xef\xbb\xbf\xfe\xff]{0,40}[{\[]", data[:4096]):
+            return "other", None
+        if (not whole or len(data) > self._most) and self._is_lines(suffix):
+            return "lines", None
+        text = self._text.rstrip(_PADDING)
+        value = self._parse(text, 1)
+        if not isinstance(value, InputError):
+            return "document", value
+        if self._is_lines(suffix):
+            return "lines", None
+        try:
+            values = list(_values(text, 0, None))
+        except (ValueError, RecursionError):
+            values = []
+        if len(values) > 1 and all(
+            isinstance(one, dict) and not deeper_than(one, self.limits.depth) for _, one in values
+        ):
+            return "values", values
+        if suffix in _LINE_SUFFIXES and not re.match(r"\s*[{\[]\s*\n", text[:100]):
+            return "lines", None
+        return ("damaged", value) if claims_json else ("other", None)
+
+    def _is_lines(self, suffix: str) -> bool:
+        """Whether several lines open the file and an early one is a whole value, as in JSON lines."""
+        first = list(islice((line for _, line in self.lines() if line.strip(_PADDING)), 5))
+        if len(first) < 2 or first[0].strip(_PADDING) in ("[", "{"):
+            return False
+        early = first[:1] if suffix == ".json" else first
+        candidates = (line.strip(_PADDING) for line in early if line.lstrip(_PADDING).startswith(("{", "[")))
+        return any(not isinstance(self._parse(line, 1), InputError) for line in candidates)
+
+    def _line_records(self) -> Iterator[tuple[int, Any]]:
+        for number, line in self.lines():
+            line = line.strip(_PADDING)
+            if line and not line.startswith(("#", "//")):
+                yield number, self._parse(line, number)
+
+    def _parse(self, text: str, line: int) -> Any:
+        depth = self.limits.depth
+        try:
+            value = parse_json(text)
+            if (
+                len(text) > 2 * depth
+                and text.count("{") + text.count("[") > depth
+                and deeper_than(value, depth)
+            ):
+                raise TooDeep
+        except TooDeep:
+            problem = f"nested deeper than the limit of {depth} levels. Raise it with --set limits.depth=N."
+        except json.JSONDecodeError as error:
+            problem, line = _explain(error), line + error.lineno - 1
+        except ValueError as error:
+            problem = f"not valid JSON: {str(error).partition(';')[0]}."
+        else:
+            return value
+        return InputError(problem, self.path, line)
+
+    def _too_large(self, line: int | None = None) -> InputError:
+        limit = f"the limit of {self.limits.record_mb:g} MB for one record or document"
+        return InputError(f"larger than {limit}. Raise it with --set limits.record_mb=N.", self.path, line)
+
+
+def _values(text: str, position: int, count: int | None) -> Iterator[tuple[int, Any]]:
+    """The JSON values that follow one another from `position`, each with its line."""
+    decode = json.JSONDecoder(strict=False).raw_decode
+    line, counted, found = 1, 0, 0
+    while found != count:
+        gap = _BETWEEN_VALUES.match(text, position)
+        start = gap.end() if gap else position
+        if start == len(text):
+            return
+        line += text.count("\n", counted, start)
+        value, position = decode(text, start)
+        counted, found = start, found + 1
+        yield line, value
+
+
+def _explain(error: json.JSONDecodeError) -> str:
+    rest = error.doc[error.pos : error.pos + 20].strip()
+    if not error.doc.strip():
+        return "the file is empty. Save it again, or remove it."
+    if not rest or error.msg.startswith("Unterminated"):
+        return "the JSON is cut off before its end. Save it again, or complete it."
+    if rest[0] in "]}" and error.doc[: error.pos].rstrip().endswith(","):
+        fix = "Remove the comma before the closing bracket."
+    elif rest.startswith(("//", "/*", "#")):
+        fix = "JSON has no comments: remove this one."
+    elif rest[0] in "'“”‘’":
+        fix = 'JSON needs straight double quotes (").'
+    else:
+        fix = f"Check the quotes, commas and brackets near {rest.splitlines()[0]!r}."
+    return f"not valid JSON at column {error.colno} ({error.msg.removesuffix(' at').lower()}). {fix}"

@@ -1,0 +1,91 @@
+"""CSV and TSV as spreadsheets save them: any delimiter, title rows, blank rows and padding."""
+
+import csv
+import re
+from collections.abc import Collection, Iterator
+from contextlib import suppress
+from itertools import chain, islice
+from typing import TYPE_CHECKING
+
+from evalcore._errors import InputError, place, warn
+
+if TYPE_CHECKING:
+    from evalcore._load.source import Source
+
+_DELIMITERS = ",;\t|"
+_HEADER_WITHIN = 30
+_END = "\x1a"  # fed after the last line: a quote that is never closed swallows it
+_DECIMAL_COMMA = re.compile(r"[-−]?(\d+),(\d+)")
+
+
+def column_key(name: str) -> str:
+    """A column's name without what people vary: case, padding, and spaces for underscores."""
+    return re.sub(r"[\s_-]+", "_", name.strip().lstrip("\ufeff#").strip()).casefold()
+
+
+def read_rows(
+    source: "Source", columns: Collection[str]
+) -> Iterator[tuple[int, dict[str, str] | InputError]]:
+    csv.field_size_limit(2**31 - 1)  # the source bounds each line; the default is 128 kB a cell
+    known = {column_key(name): name for name in columns}
+    found = _find_header([line for _, line in islice(source.lines(), _HEADER_WITHIN)], known)
+    if found is None:
+        return
+    skipped, delimiter = found
+    lines = chain((line for _, line in islice(source.lines(), skipped, None)), ["\n", _END])
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    header = [cell.strip().lstrip("\ufeff") for cell in next(reader)]
+    names = [known.get(column_key(cell), cell) for cell in header]
+    if repeated := [name for name in columns if names.count(name) > 1]:
+        raise InputError(f"two columns are named {repeated[0]!r}. Rename one.", source.path, skipped + 1)
+    line = skipped + reader.line_num + 1
+    for row in reader:
+        cells = [cell.strip() for cell in row]
+        if row and row[-1].endswith(_END):
+            if len(row) > 1 or row[0] != _END:
+                yield (
+                    line,
+                    InputError(
+                        'a quote (") opened in this row is never closed. Close it.', source.path, line
+                    ),
+                )
+        elif any(cells[len(names) :]):
+            fix = f"Put quotes round text that holds {delimiter!r}."
+            yield line, InputError(f"{len(cells)} cells under {len(names)} columns. {fix}", source.path, line)
+        elif any(cell.strip(_END) for cell in cells) and [cell.lstrip("\ufeff") for cell in cells] != header:
+            if delimiter == ";":
+                cells = [_with_decimal_point(cell, source) for cell in cells]
+            cells += [""] * (len(names) - len(cells))
+            yield line, {name: cell for name, cell in zip(names, cells, strict=False) if name}
+        line = skipped + reader.line_num + 1
+
+
+def _find_header(lines: list[str], known: Collection[str]) -> tuple[int, str] | None:
+    """How many lines stand above the header, and its delimiter."""
+    best, found = (0, 0), None
+    for number, line in enumerate(lines):
+        for delimiter in _DELIMITERS:
+            with suppress(csv.Error):
+                cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+                hits = len({column_key(cell) for cell in cells if column_key(cell) in known})
+                if hits > best[0] or (
+                    hits and hits == best[0] and found and found[0] == number and len(cells) > best[1]
+                ):
+                    best, found = (hits, len(cells)), (number, delimiter)
+        if best[0] > 1:
+            break
+    return found
+
+
+def _with_decimal_point(cell: str, source: "Source") -> str:
+    """Spreadsheets separate cells by semicolons where the comma is the decimal mark."""
+    number = _DECIMAL_COMMA.fullmatch(cell)
+    if number is None:
+        return cell
+    if len(number[2]) == 3 and len(number[1]) <= 3 and number[1] != "0":
+        warn(
+            f"{place(source.path)}: {cell!r} is left as it is: its comma may mark thousands or decimals. "
+            "If it is a decimal, write it with a point."
+        )
+        return cell
+    return cell.replace(",", ".")

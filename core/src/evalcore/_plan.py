@@ -1,0 +1,158 @@
+"""Everything that can be found wrong before any work, and the jobs that are then to be done."""
+
+from collections.abc import Iterator
+from itertools import groupby, islice
+from typing import Any
+
+from evalcore._errors import InputError, place, suggest
+from evalcore._load.reader import Reader
+from evalcore._pair.cases import CaseIndex
+from evalcore._pair.jobs import Job, Launch
+from evalcore._pair.pairing import MOST_NAMES, Pairing, unclaimed
+from evalcore._records import Case
+from evalcore._report.reporters import Reporters
+from evalcore._setup.components import Components
+from evalcore._setup.settings import Settings
+from evalcore._text import count
+from evalcore._work.worker import Worker
+
+
+class Plan:
+    """Making one raises InputError with all the problems found."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.settings, self.components = settings, Components(settings)
+        self.worker = Worker(self.components)
+        self.reader = Reader(settings, self.components.registry)
+        if not (settings.paths or settings.cases or settings.runs):
+            raise InputError(
+                "nothing to score. Name files or folders, or start a project with `evalcore init`."
+            )
+        if settings.target and settings.runs:
+            raise InputError("--target makes new runs and --runs gives saved ones. Choose one.")
+        self.origins = self.reader.find(settings.paths, settings.cases, settings.runs)
+        self.cases = CaseIndex(self.reader, self.origins, settings.filter)
+        self._targeted = False
+        self._pairing: Pairing | None = None
+        problems = [*self.cases.read(self._check_case), *unclaimed(self.reader, self.origins)]
+        self._caseless = not (len(self.cases) or self.cases.filtered_out or settings.cases)
+        self.live = bool(settings.target) or (self._targeted and not settings.runs and not self._has_runs())
+        for check in (self._check_scorers, self._check_targets, self._check_reporters):
+            try:
+                check()
+            except InputError as problem:
+                problems.append(problem)
+        if problems := problems or self.components.unknown_names():
+            raise InputError.of(problems)
+
+    def jobs(self) -> Iterator[Job | Launch]:
+        """All the work, from the start each time that it is asked for."""
+        if self.live:
+            return self._launches()
+        self._pairing = self._pair()
+        return self._pairing.jobs()
+
+    @property
+    def size(self) -> int:
+        """How many results there will be; for saved runs, a guess."""
+        if self.live:
+            return len(self.cases) * self.settings.trials
+        return max(len(self.cases), sum(not origin.cases for origin in self.origins))
+
+    def number_of(self, case_id: str) -> int:
+        return self._pairing.number_of(case_id) if self._pairing else self.cases.numbers[case_id]
+
+    def scoring(self) -> dict[str, Any]:
+        """What decides the results, besides the cases and runs."""
+        targets = self.worker.targets
+        return {
+            "scorers": self.worker.scorers.described,
+            "judges": {judge.name: judge.model for judge in targets.judges},
+            "targets": {agent.name: getattr(agent.target, "model", None) for agent in targets.agents},
+        }
+
+    def leftovers(self, complete: bool) -> dict[str, tuple[int, tuple[str, ...]]]:
+        """What was not scored: how many of each kind, and their first names."""
+        ignored, pairing = self.reader.ignored, self._pairing
+        found = {"ignored_files": (len(ignored), tuple(map(place, islice(ignored, MOST_NAMES))))}
+        if pairing is not None:
+            found["runs_without_case"] = pairing.strays, tuple(pairing.stray_names)
+            if complete:
+                found["cases_without_run"] = pairing.unanswered()
+        return found
+
+    def why_nothing(self) -> InputError:
+        settings, pairing, cases = self.settings, self._pairing, self.cases
+        ignored, ignored_names = self.leftovers(False)["ignored_files"]
+        note = f" No loader reads {count(ignored, 'file')}, such as {ignored_names[0]}." if ignored else ""
+        if settings.filter and not len(cases) and (cases.filtered_out or (pairing and pairing.runs)):
+            hint = suggest(settings.filter[0], sorted(cases.filtered_out)[:20]) if cases.filtered_out else ""
+            problem = f"no case's id matches {' or '.join(map(repr, settings.filter))}. {hint}"
+        elif not len(cases):
+            problem = "no cases were found. Name them with --cases PATH."
+        elif pairing is None or not pairing.runs:
+            problem = (
+                f"{count(len(cases), 'case')} but no runs. Give --runs PATH, or an agent with --target NAME."
+            )
+        else:
+            theirs = f", but the runs are {', '.join(pairing.stray_names[:3])}" if pairing.stray_names else ""
+            problem = (
+                f"no run belongs to a case. The cases are {', '.join(islice(cases.ids(), 3))}{theirs}. "
+                "A run is paired by its case id, else its file's name, its run_id or its question."
+            )
+        return InputError(f"nothing to score: {problem.strip()}{note}")
+
+    def _pair(self) -> Pairing:
+        settings = self.settings
+        caseless = self._caseless and bool(settings.scorers or settings.checking)
+        fail_missing = settings.missing == "fail"
+        return Pairing(self.reader, self.origins, self.cases, caseless=caseless, fail_missing=fail_missing)
+
+    def _has_runs(self) -> bool:
+        """Whether a sound run lies among the paths. A damaged file alone must not pass for one."""
+        pairing = self._pair()
+        return any(job.run.error is None or job.run.runner for job in pairing.jobs())
+
+    def _check_case(self, case: Case) -> None:
+        self._targeted = self._targeted or case.target is not None
+        self.worker.scorers.of(case)
+
+    def _check_scorers(self) -> None:
+        if not len(self.cases) and self.settings.scorers:
+            self.worker.scorers.of(Case(id=""))
+
+    def _check_targets(self) -> None:
+        if not self.live:
+            if self.settings.trials > 1 and not self.settings.checking:
+                raise InputError("--trials repeats a live agent. Name one with --target, or leave it out.")
+            return
+        problems: dict[Any, InputError | None] = {}
+        for number in range(len(self.cases)):
+            case = self.cases.get(number)
+            key = case.suite and case.path, case.target
+            # A suite may be checked apart from its targets.
+            if key not in problems and not (self.settings.checking and not self.worker.targets.knows(case)):
+                try:
+                    self.worker.targets.agent(case)
+                    problems[key] = None
+                except InputError as problem:
+                    problems[key] = problem
+        if any(problems.values()):
+            raise InputError.of(filter(None, problems.values()))
+
+    def _check_reporters(self) -> None:
+        self.reporters = Reporters(self.components)
+
+    def _launches(self) -> Iterator[Launch]:
+        """Trial by trial, so that a run cut short has seen every case before it repeats one."""
+        for trial in range(self.settings.trials):
+            numbered = ((number, self.cases.get(number)) for number in range(len(self.cases)))
+            for _, of_file in groupby(numbered, lambda one: one[1].path):
+                batches: dict[str, list[tuple[int, Case]]] = {}
+                for number, case in of_file:
+                    agent = self.worker.targets.agent(case)
+                    if agent.batching:
+                        batches.setdefault(agent.name, []).append((number, case))
+                    else:
+                        yield Launch(agent.name, ((number, case),), trial)
+                yield from (Launch(name, tuple(batch), trial) for name, batch in batches.items())

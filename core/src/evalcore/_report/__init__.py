@@ -1,0 +1,1 @@
+"""From results to totals, the console and reporters."""

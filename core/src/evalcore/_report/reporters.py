@@ -1,0 +1,92 @@
+"""Calling reporters so that one's failure costs no result and no other report."""
+
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+import pluggy
+
+from evalcore._errors import InputError, describe
+from evalcore._files import write_file
+from evalcore._hookspecs import hookimpl
+from evalcore._json import to_json
+from evalcore._load.run_records import run_to_record
+from evalcore._records import Result, Spec
+from evalcore._setup.components import Components
+from evalcore._setup.plugins import bound, implementations, new_manager
+from evalcore._text import FileNames
+
+_HOOKS = ("evalcore_start", "evalcore_result", "evalcore_finish")
+
+
+class Reporters:
+    """`problems` name those that failed, which are called no more. `written` are the reports' paths."""
+
+    def __init__(self, components: Components) -> None:
+        self._active: list[tuple[str, dict[str, Callable[..., Any]]]] = []
+        self.problems: list[str] = []
+        self.written: list[Path] = []
+        settings, problems = components.settings, []
+        chosen = [one for n, one in enumerate(settings.reporters) if one not in settings.reporters[:n]]
+        for reporter in [*chosen, *([TraceFiles()] if settings.dump_traces else [])]:
+            try:
+                self._active.append(_bind(reporter, components))
+            except InputError as problem:
+                problems.append(problem)
+        if problems:
+            raise InputError.of(problems)
+        self.want_results = any("evalcore_result" in hooks for _, hooks in self._active)
+
+    def call(self, hook: str, **arguments: Any) -> None:
+        for name, hooks in self._active:
+            try:
+                outcome = hooks[hook](**arguments) if hook in hooks else None
+            except (Exception, SystemExit) as error:
+                hooks.clear()
+                self.problems.append(f"the reporter {name!r} failed: {describe(error)}")
+            else:
+                if hook == "evalcore_finish" and isinstance(outcome, Path):
+                    self.written.append(outcome)
+
+    def replay(self, out: Path, results: Iterable[Result]) -> None:
+        self.call("evalcore_start", out=out)
+        for result in results:
+            self.call("evalcore_result", result=result)
+
+
+class TraceFiles:
+    """`--dump-traces`: each run as a file of its own, beside the results."""
+
+    def __init__(self) -> None:
+        self._folder, self._names = Path(), FileNames()
+
+    @hookimpl
+    def evalcore_start(self, out: Path) -> None:
+        self._folder = out / "traces"
+
+    @hookimpl
+    def evalcore_result(self, result: Result) -> None:
+        path = self._folder / self._names.take(f"{result.run.run_id}", ".json")
+        write_file(path, to_json(run_to_record(result.run), indent=True))
+
+    @hookimpl
+    def evalcore_finish(self) -> Path:
+        return self._folder
+
+
+def _bind(reporter: Any, components: Components) -> tuple[str, dict[str, Callable[..., Any]]]:
+    name = type(reporter).__name__
+    if isinstance(reporter, Spec):
+        name = reporter.type
+        before, after = components.settings.layers("reporter", [name])
+        reporter = components.build("reporter", reporter, [*before, reporter, *after])
+    manager = new_manager()
+    try:
+        manager.register(reporter, name)
+        manager.check_pending()
+    except pluggy.PluginValidationError as error:
+        raise InputError(f"the reporter {name!r} does not fit its hooks: {error}") from None
+    hooks = {hook: bound(one) for hook in _HOOKS for one in implementations(manager, hook)}
+    if not hooks:
+        raise InputError(f"the reporter {name!r} does nothing. Mark its `evalcore_finish` with @hookimpl.")
+    return name, hooks

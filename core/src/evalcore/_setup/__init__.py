@@ -1,0 +1,1 @@
+"""Before any work: settings, plugins, and components built from their options."""

@@ -1,0 +1,162 @@
+"""Finding and building a case's live agent and its judge."""
+
+from typing import Any
+
+import attrs
+
+from evalcore._errors import InputError, suggest
+from evalcore._records import Case, Spec
+from evalcore._setup.components import Components
+from evalcore._setup.options import Site, read_options, takes_context
+from evalcore._work.agent import Agent
+from evalcore._work.cache import ReplyCache
+from evalcore._work.judge import Judge
+
+_AGENTS_AT_ONCE = 4
+JUDGES_AT_ONCE = 8
+_COMMON = ("judge_target", "workers")
+_SET_A_JUDGE = 'Set one with --judge PROVIDER/MODEL, or with judge = "openai/gpt-5-mini" in evalcore.toml.'
+
+
+class Targets:
+    """Targets are named by a suite, by the config, as `provider/model` or by their provider alone."""
+
+    def __init__(self, components: Components) -> None:
+        self._components, self._settings = components, components.settings
+        self._agents: dict[Any, Agent] = {}
+        self._judges: dict[Any, Judge] = {}
+        self._cache = ReplyCache(components.secrets) if self._settings.cache else None
+
+    @property
+    def agents(self) -> list[Agent]:
+        return list(self._agents.values())
+
+    @property
+    def judges(self) -> list[Judge]:
+        return list(self._judges.values())
+
+    def knows(self, case: Case) -> bool:
+        wanted = self._settings.target or case.target
+        return isinstance(wanted, str) and self._definition(wanted, case) is not None
+
+    def agent(self, case: Case) -> Agent:
+        """Raises InputError."""
+        wanted = self._settings.target or case.target
+        if wanted is None:
+            raise InputError(f"case {case.id!r} has no run. Give --runs PATH or --target NAME.", case.path)
+        key = _key(wanted, case)
+        if key not in self._agents:
+            name, target, workers = self._build(wanted, case)
+            if not hasattr(target, "run"):
+                raise InputError(f"the target {name!r} can only judge. Choose another with --target.")
+            workers = self._settings.workers or workers or _AGENTS_AT_ONCE
+            self._agents[key] = Agent(
+                name=name,
+                target=target,
+                workers=min(workers, getattr(target, "max_workers", None) or workers),
+                retries=self._settings.max_retries,
+                timeout=None if takes_context(type(target)) else self._components.context().timeout(),
+            )
+        return self._agents[key]
+
+    def judge(self, case: Case, own: Any, site: Site) -> Judge:
+        """The judge for a scorer, which may name its `own`."""
+        settings = self._settings
+        target = settings.target or case.target
+        defined = self._definition(target, case) if isinstance(target, str) else None
+        theirs = defined.options.get("judge_target") if defined else None
+        wanted = own or settings.judge or theirs or settings.config_judge
+        if wanted is None and settings.checking:
+            return Judge("", None, None, 1)
+        if (
+            wanted is None
+            and defined
+            and hasattr(self._components.registry.component("target", defined.type), "chat")
+        ):
+            wanted = target
+        if wanted is None:
+            raise InputError(f"the scorer {site.layer.type!r} needs a judge. {_SET_A_JUDGE}")
+        asked_by = defined if wanted is theirs else None
+        key = _key(wanted, case, shared=True)
+        if key not in self._judges:
+            name, model, workers = self._build(wanted, case, asked_by)
+            self._judges[key] = Judge(name, model, self._cache, settings.workers or workers or JUDGES_AT_ONCE)
+        return self._judges[key]
+
+    def close(self) -> None:
+        if self._cache is not None:
+            self._cache.close()
+
+    def _definition(self, name: str, case: Case) -> Spec | None:
+        defined = (case.suite.targets if case.suite else {}).get(name)
+        defined = defined or self._settings.sections.get(("target", name))
+        provider, _, model = name.partition("/")
+        if defined is None and provider in self._components.registry.names("target"):
+            return Spec(provider, {"model": model} if model else {}, name=name)
+        return defined
+
+    def _build(self, wanted: Any, case: Case, asked_by: Spec | None = None) -> tuple[str, Any, int | None]:
+        """The target's name, its component and its own `workers`."""
+        if not isinstance(wanted, str):
+            return type(wanted).__name__, wanted, None
+        defined = self._definition(wanted, case)
+        if defined is None:
+            raise self._unknown(wanted, case, asked_by)
+        layers = [defined, *self._settings.layers("target", (defined.type, wanted))[1]]
+        own = [_only(layer, common=False) for layer in layers]
+        common = [only for layer in layers if (only := _only(layer, common=True)).options]
+        workers = read_options(_Common, common, wanted).workers
+        return (
+            wanted,
+            self._components.build("target", attrs.evolve(defined, name=wanted), own, case.suite),
+            workers,
+        )
+
+    def _unknown(self, name: str, case: Case, asked_by: Spec | None) -> InputError:
+        names = [*(case.suite.targets if case.suite else ())]
+        names += [one for role, one in self._settings.sections if role == "target"]
+        providers = self._components.registry.names("target")
+        if "/" in name:
+            provider, _, model = name.partition("/")
+            fix = (
+                f"{suggest(provider, providers)} Any service with an OpenAI-compatible endpoint works as "
+                f"openai/{model} with OPENAI_BASE_URL set to that endpoint."
+            )
+        elif names:
+            fix = suggest(name, names)
+        else:
+            fix = (
+                f"Define it in evalcore.toml as [target.{name}] or in targets.yaml, or write PROVIDER/MODEL."
+            )
+        where = (
+            (asked_by.path, asked_by.lines.get("judge_target", asked_by.line)) if asked_by else (None, None)
+        )
+        if not asked_by and name == case.target and not self._settings.target:
+            where = case.path, None
+        return InputError(f"there is no target {name!r}. {fix}", *where)
+
+
+@attrs.frozen
+class _Common:
+    """The options that every target has."""
+
+    judge_target: str | None = None
+    workers: int | None = attrs.field(
+        default=None, validator=attrs.validators.optional(attrs.validators.gt(0))
+    )
+
+
+def _only(layer: Spec, *, common: bool) -> Spec:
+    return attrs.evolve(layer, options={k: v for k, v in layer.options.items() if (k in _COMMON) == common})
+
+
+def _key(wanted: Any, case: Case, shared: bool = False) -> Any:
+    """An agent is built for each suite, whose folder it may work in. A judge's rate limit spans suites."""
+    if not isinstance(wanted, str):
+        return id(wanted)
+    if case.suite is None:
+        return wanted
+    defined = case.suite.targets.get(wanted)
+    return (
+        (wanted, defined and defined.path, tuple(case.suite.env.items())) if shared else (wanted, case.path)
+    )

@@ -1,0 +1,1 @@
+"""From jobs to results: agents launched and runs scored, here or in other processes."""

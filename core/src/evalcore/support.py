@@ -1,0 +1,23 @@
+"""What plugins have in common, so that each need not write its own."""
+
+from evalcore._files import write_file
+from evalcore._json import as_text, parse_json, to_json
+from evalcore._load.run_records import as_name, run_from_record, run_to_record
+from evalcore._setup.specs import spec_from_record
+from evalcore._terminal import echo
+from evalcore._text import FileNames, one_line, printable
+
+__all__ = [
+    "FileNames",
+    "as_name",
+    "as_text",
+    "echo",
+    "one_line",
+    "parse_json",
+    "printable",
+    "run_from_record",
+    "run_to_record",
+    "spec_from_record",
+    "to_json",
+    "write_file",
+]
