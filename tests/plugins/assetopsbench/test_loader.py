@@ -37,6 +37,11 @@ def test_scenario_folder(tmp_path, encoding):
     assert (case.tags, case.scorers) == (("structured",), (Spec("static_json"),))
 
 
+def test_file_names_in_any_letter_case(tmp_path):
+    case = load_folder(tmp_path, {"GroundTruth.TXT": b"3", "Question.txt": b"How many?"})
+    assert (case.input, case.expected) == ("How many?", "3")
+
+
 def test_the_working_folder_is_a_scenario_under_its_real_name(tmp_path, monkeypatch):
     (tmp_path / "scenario_4").mkdir()
     monkeypatch.chdir(tmp_path / "scenario_4")

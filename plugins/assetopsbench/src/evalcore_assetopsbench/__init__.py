@@ -12,7 +12,7 @@ __all__: list[str] = []
 @hookimpl
 def evalcore_load(source: Source) -> Iterable[Case | Run | InputError] | None:
     name = source.path.name
-    if name == _formats.GROUND_TRUTH:
+    if name.lower() == _formats.GROUND_TRUTH:
         return evalcore_load_folder(source.path.parent, [one.name for one in source.path.parent.iterdir()])
     if name == _formats.AGGREGATE:
         from evalcore_assetopsbench._folder import is_our_report
@@ -41,7 +41,7 @@ def evalcore_load(source: Source) -> Iterable[Case | Run | InputError] | None:
 
 @hookimpl
 def evalcore_load_folder(path: Path, names: Sequence[str]) -> Iterable[Case] | None:
-    if _formats.GROUND_TRUTH not in names:
+    if _formats.GROUND_TRUTH not in map(str.lower, names):
         return None
     from evalcore_assetopsbench._scenarios import read_scenario_folder
 

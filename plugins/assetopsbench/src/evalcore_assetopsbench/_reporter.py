@@ -21,7 +21,7 @@ _ITEM = b"\n    "
 _CHUNK = 1 << 18
 
 
-@attrs.define(kw_only=True, eq=False)
+@attrs.define(kw_only=True)
 class Reports:
     """Write AssetOpsBench's reports: `<run_id>.json` for each run, and `_aggregate.json`.
 
@@ -32,9 +32,9 @@ class Reports:
         whose model is not listed, and that states no cost of its own, has a cost of null.
     """
 
-    path: Path = attrs.field(default=Path("reports"))
+    path: Path = attrs.field(default=Path("reports"), eq=os.path.realpath)
     prices: Mapping[str, Price] = attrs.field(factory=dict)
-    _writer: "_Writer" = attrs.field(init=False, repr=False)
+    _writer: "_Writer" = attrs.field(init=False, repr=False, eq=False)
 
     @path.validator
     def _check_path(self, _: object, path: Path) -> None:
@@ -56,8 +56,9 @@ class Reports:
         self._writer.add(result)
 
     @hookimpl
-    def evalcore_finish(self, summary: Summary) -> None:
+    def evalcore_finish(self, summary: Summary) -> Path:
         self._writer.finish(summary)
+        return self.path
 
 
 class _Writer:

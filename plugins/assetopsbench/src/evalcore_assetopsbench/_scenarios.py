@@ -18,13 +18,14 @@ _EXAMPLE = '{"id": 1, "text": "How many pumps?", "expected_answer": "34"}'
 
 def read_scenario_folder(folder: Path, names: Sequence[str]) -> Case:
     name = folder.name if folder.name not in ("", "..") else os.path.basename(os.path.abspath(folder))
+    spelled = {one.lower(): one for one in names}  # Windows and macOS find a file in any letter case
     for unread in _NOT_READ:
-        if unread in names:
+        if unread in spelled:
             warn(f"`{unread}` in a scenario folder is not read: only its own {GROUND_TRUTH} is scored.")
-    path = folder / GROUND_TRUTH
+    path = folder / spelled[GROUND_TRUTH]
     return Case(
         id=name.removeprefix("scenario_").strip() or name,
-        input=_trimmed(folder / _QUESTION) if _QUESTION in names else "",
+        input=_trimmed(folder / spelled[_QUESTION]) if _QUESTION in spelled else "",
         expected=_trimmed(path) or None,
         scorers=_STATIC_JSON,
         tags=("structured",),
