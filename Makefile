@@ -23,6 +23,10 @@ format: $(READY)
 
 setup: $(READY)
 
+# These need more than `make test` may ask for, so each installs its own needs.
+test-install: $(READY)
+	$(BIN)/pytest -q tests/extra/install
+
 $(BIN)/uv:
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check "uv>=0.8"

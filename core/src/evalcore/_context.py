@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING
 
 import attrs
 
+from evalcore._load.source import Limits
+
 if TYPE_CHECKING:
     from evalcore._records import Run
 
@@ -19,7 +21,8 @@ class Context:
 
     `folder` holds the file that asked for the component. `env` is the environment, with a suite's
     variables under it. With `checking`, nothing will run: do not insist that programs or keys exist.
-    `processes` is how many processes share the work, and so must share any rate limit.
+    `processes` is how many processes share the work, and so must share any rate limit. `limits`
+    has the user's `record_mb`, `depth` and `yaml_alias_nodes`.
     """
 
     folder: Path = Path()
@@ -27,6 +30,7 @@ class Context:
     env: Mapping[str, str] = attrs.field(factory=lambda: dict(os.environ), repr=False)
     checking: bool = False
     processes: int = 1
+    limits: Limits = attrs.field(factory=Limits)
     _agent_timeout: float | None = None
     _load_runs: "Callable[[Path], list[Run]] | None" = attrs.field(default=None, repr=False, eq=False)
 

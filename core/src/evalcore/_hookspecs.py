@@ -1,6 +1,6 @@
 """The hooks that a plugin may implement. Each takes only the arguments that it needs."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -29,8 +29,13 @@ def evalcore_load(source: "Source") -> "Iterable[Case | Run | InputError] | None
 
 
 @hookspec(firstresult=True)
-def evalcore_load_folder(path: Path, names: Sequence[str]) -> "Iterable[Case | Run | InputError] | None":
-    """Give the records of a folder that holds the entries `names`, or None to have its files read."""
+def evalcore_load_folder(
+    path: Path, names: Sequence[str], source_of: Callable[[Path], "Source"]
+) -> "Iterable[Case | Run | InputError] | None":
+    """Give the records of a folder that holds the entries `names`, or None to have its files read.
+
+    Open its files with `source_of(path)`, which keeps to the user's encoding and limits.
+    """
 
 
 @hookspec

@@ -142,6 +142,7 @@ class Plan:
 
     def _check_reporters(self) -> None:
         self.reporters = Reporters(self.components)
+        self.reader.outputs = self.reporters.paths
 
     def _launches(self) -> Iterator[Launch]:
         """Trial by trial, so that a run cut short has seen every case before it repeats one."""

@@ -6,17 +6,21 @@ from evalcore._load.run_records import as_name, run_from_record, run_to_record
 from evalcore._setup.specs import spec_from_record
 from evalcore._terminal import echo
 from evalcore._text import FileNames, one_line, printable
+from evalcore._work.commands import Finished, run_command, shell_quote
 
 __all__ = [
     "FileNames",
+    "Finished",
     "as_name",
     "as_text",
     "echo",
     "one_line",
     "parse_json",
     "printable",
+    "run_command",
     "run_from_record",
     "run_to_record",
+    "shell_quote",
     "spec_from_record",
     "to_json",
     "write_file",

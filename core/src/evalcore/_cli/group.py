@@ -1,6 +1,5 @@
 """The `evalcore` command, which imports only the subcommand that is called."""
 
-from functools import cached_property
 from importlib import import_module
 
 import click
@@ -12,12 +11,8 @@ _OWN = ("run", "init", "validate", "plugins")
 
 
 class _Commands(click.Group):
-    @cached_property
-    def _registry(self) -> Registry:
-        return Registry()
-
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(dict.fromkeys([*_OWN, *self._registry.names("command")]))
+        return list(dict.fromkeys([*_OWN, *_registry(ctx).names("command")]))
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
         command: click.Command
@@ -25,12 +20,17 @@ class _Commands(click.Group):
             command = import_module(f"evalcore._cli.{cmd_name}").command
         elif cmd_name in (names := self.list_commands(ctx)):
             try:
-                command = self._registry.component("command", cmd_name)
+                command = _registry(ctx).component("command", cmd_name)
             except InputError as problem:
                 command = _broken(cmd_name, problem)
         else:
             ctx.fail(f"there is no command {cmd_name!r}. {suggest(cmd_name, names)}")
         return command
+
+
+def _registry(context: click.Context) -> Registry:
+    registry: Registry = context.meta.setdefault("registry", Registry())
+    return registry
 
 
 def _broken(name: str, problem: InputError) -> click.Command:
@@ -43,9 +43,7 @@ def _broken(name: str, problem: InputError) -> click.Command:
     return click.Command(name, settings, callback=fail, help="(failed to load)", add_help_option=False)
 
 
-@click.group(
-    cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110}
-)
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(package_name="evalcore-core", prog_name="evalcore")
 def evalcore() -> None:
     """Score what AI agents did.

@@ -10,8 +10,6 @@ from evalcore._cli.flags import PATH, config_option, encoding_option, reporter_o
 from evalcore._cli.shell import INTERRUPTED, say_how_to_resume
 from evalcore._errors import Interrupted
 
-_COUNT = click.IntRange(min=1)
-
 
 def _rate(_: click.Context, __: click.Parameter, text: str | None) -> float | None:
     try:
@@ -35,7 +33,7 @@ def _rate(_: click.Context, __: click.Parameter, text: str | None) -> float | No
 @click.option("--filter", multiple=True, metavar="GLOB", help="Only the cases whose id matches. Repeatable.")
 @encoding_option
 @click.option("--target", metavar="NAME", help="Launch this live agent.")
-@click.option("--trials", type=_COUNT, metavar="N", help="Runs of the agent for each case.  [default: 1]")
+@click.option("--trials", type=int, metavar="N", help="Runs of the agent for each case.  [default: 1]")
 @click.option(
     "--agent-timeout", type=float, metavar="SECONDS", help="The limit for one call.  [default: 120]"
 )
@@ -59,8 +57,8 @@ def _rate(_: click.Context, __: click.Parameter, text: str | None) -> float | No
 @click.option(
     "--missing", type=click.Choice(["skip", "fail"]), help="For a case with no run.  [default: skip]"
 )
-@click.option("--workers", type=_COUNT, metavar="N", help="Calls in flight.  [default: 4 agents, 8 judges]")
-@click.option("--jobs", type=_COUNT, metavar="N", help="Processes that score.  [default: more if it pays]")
+@click.option("--workers", type=int, metavar="N", help="Calls in flight.  [default: 4 agents, 8 judges]")
+@click.option("--jobs", type=int, metavar="N", help="Processes that score.  [default: more if it pays]")
 @click.option("--executor", metavar="NAME[:ADDRESS]", help="Do the work on a cluster, such as dask.")
 @click.pass_context
 def command(

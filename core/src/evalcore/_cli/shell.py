@@ -34,7 +34,7 @@ def main(command: click.Command | None = None, args: Sequence[str] | None = None
     name = command.name or "evalcore"
     with _warnings_as_notes(), _ending_as_interrupt():
         try:
-            with command.make_context(name, list(args)) as context:
+            with command.make_context(name, list(args), max_content_width=110) as context:
                 context.meta["command_line"] = [name, *args]
                 code = command.invoke(context)
         except click.exceptions.Exit as done:

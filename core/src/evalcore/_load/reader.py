@@ -37,6 +37,7 @@ class Reader:
         self._settings, self._registry = settings, registry
         self._pipes: dict[Path, Source] = {}
         self._without_runs: set[Path] = set()
+        self.outputs: list[Path] = []
         self.ignored: dict[Path, None] = {}
 
     def find(self, paths: Iterable[Any], cases: Iterable[Any] = (), runs: Iterable[Any] = ()) -> list[Origin]:
@@ -74,9 +75,7 @@ class Reader:
             return
         try:
             if origin.names is not None:
-                records = self._noting(
-                    path, self._ask("evalcore_load_folder", path, path=path, names=origin.names)
-                )
+                records = self._noting(path, self._ask_folder(origin, path))
             else:
                 records = self._claim(origin, path, cases, runs)
             for record in records or ():
@@ -87,13 +86,15 @@ class Reader:
                 else:
                     raise TypeError(f"it gave a {type(record).__name__} instead of a Case or a Run")
         except InputError:
-            raise
+            # A reporter may have cleared its earlier reports from among the runs.
+            if os.path.lexists(path) or not any(path.resolve().is_relative_to(one) for one in self.outputs):
+                raise
         except Exception as error:
             raise InputError(f"its loader failed: {describe(error)}", path) from error
 
     def _claim(self, origin: Origin, path: Path, cases: bool, runs: bool) -> Iterable[Any] | None:
         settings = self._settings
-        source = self._pipes.get(path) or Source(path, encoding=settings.encoding, limits=settings.limits)
+        source = self._pipes.get(path) or self._source_of(path)
         if origin.named and not path.is_file():
             self._pipes[path] = source
         records = None
@@ -116,6 +117,14 @@ class Reader:
         if isinstance(records, list | tuple) and all(isinstance(record, Case) for record in records):
             self._without_runs.add(path)
         return records
+
+    def _source_of(self, path: Path) -> Source:
+        return Source(path, encoding=self._settings.encoding, limits=self._settings.limits)
+
+    def _ask_folder(self, folder: Origin, path: Path) -> Iterable[Any] | None:
+        return self._ask(
+            "evalcore_load_folder", path, path=path, names=folder.names, source_of=self._source_of
+        )
 
     def _ask(self, hook: str, where: Path, /, **arguments: Any) -> Iterable[Any] | None:
         for name, load in self._registry.loaders[hook]:
@@ -165,7 +174,7 @@ class Reader:
 
     def _is_claimed(self, folder: Origin, path: Path) -> bool:
         try:
-            records = self._ask("evalcore_load_folder", path, path=path, names=folder.names)
+            records = self._ask_folder(folder, path)
             return records is not None and (folder.cases or any(isinstance(one, Run) for one in records))
         except InputError:
             return folder.cases  # reading it will say what is wrong, along with the other problems

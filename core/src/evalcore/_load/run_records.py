@@ -34,7 +34,7 @@ def run_from_record(record: Mapping[str, Any], path: Path | None = None, line: i
     error = error if isinstance(error, str) and error.strip() else None
     messages, usage, trial = None, None, None
     try:
-        if get("trial") is not None:
+        if get("trial") is not None and str(record["trial"]) != "nan":  # as pandas writes none
             trial = _trial(record["trial"])
         if get("output_messages") is not None:
             messages = messages_from_records(record["output_messages"])

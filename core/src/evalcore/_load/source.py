@@ -45,6 +45,10 @@ class Source:
         self.path, self.limits, self._fallback = path, limits, encoding
         self._most = int(limits.record_mb * (1 << 20))
 
+    def other(self, path: Path) -> "Source":
+        """Another file, such as one that this one refers to, read with the same encoding and limits."""
+        return Source(path, encoding=self._fallback, limits=self.limits)
+
     def text(self) -> str:
         """The whole file, with `\\n` for every line ending."""
         return self._text
@@ -182,13 +186,15 @@ class Source:
         if len(first) < 2 or first[0].strip(_PADDING) in ("[", "{"):
             return False
         early = first[:1] if suffix == ".json" else first
-        candidates = (line.strip(_PADDING) for line in early if line.lstrip(_PADDING).startswith(("{", "[")))
+        candidates = (
+            line.strip(_PADDING + ",") for line in early if line.lstrip(_PADDING).startswith(("{", "["))
+        )
         return any(not isinstance(self._parse(line, 1), InputError) for line in candidates)
 
     def _line_records(self) -> Iterator[tuple[int, Any]]:
         for number, line in self.lines():
-            line = line.strip(_PADDING)
-            if line and not line.startswith(("#", "//")):
+            line = line.strip(_PADDING).removesuffix(",")
+            if line and not line.startswith(("#", "//", "```")):
                 yield number, self._parse(line, number)
 
     def _parse(self, text: str, line: int) -> Any:

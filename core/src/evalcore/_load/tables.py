@@ -52,7 +52,10 @@ def read_rows(
         elif any(cells[len(names) :]):
             fix = f"Put quotes round text that holds {delimiter!r}."
             yield line, InputError(f"{len(cells)} cells under {len(names)} columns. {fix}", source.path, line)
-        elif any(cell.strip(_END) for cell in cells) and [cell.lstrip("\ufeff") for cell in cells] != header:
+        elif (
+            any(cell.strip(_END + "`") for cell in cells)
+            and [cell.lstrip("\ufeff") for cell in cells] != header
+        ):
             if delimiter == ";":
                 cells = [_with_decimal_point(cell, source) for cell in cells]
             cells += [""] * (len(names) - len(cells))

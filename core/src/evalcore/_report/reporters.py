@@ -27,14 +27,18 @@ class Reporters:
         self.problems: list[str] = []
         self.written: list[Path] = []
         settings, problems = components.settings, []
-        chosen = [one for n, one in enumerate(settings.reporters) if one not in settings.reporters[:n]]
-        for reporter in [*chosen, *([TraceFiles()] if settings.dump_traces else [])]:
+        built: list[Any] = []
+        for given in [*settings.reporters, *([TraceFiles()] if settings.dump_traces else [])]:
             try:
-                self._active.append(_bind(reporter, components))
+                name, reporter = _build(given, components)
+                if reporter not in built:  # the config and a flag may ask for the same report
+                    built.append(reporter)
+                    self._active.append((name, _hooks(name, reporter)))
             except InputError as problem:
                 problems.append(problem)
         if problems:
             raise InputError.of(problems)
+        self.paths = [one.path.resolve() for one in built if isinstance(getattr(one, "path", None), Path)]
         self.want_results = any("evalcore_result" in hooks for _, hooks in self._active)
 
     def call(self, hook: str, **arguments: Any) -> None:
@@ -74,12 +78,14 @@ class TraceFiles:
         return self._folder
 
 
-def _bind(reporter: Any, components: Components) -> tuple[str, dict[str, Callable[..., Any]]]:
-    name = type(reporter).__name__
-    if isinstance(reporter, Spec):
-        name = reporter.type
-        before, after = components.settings.layers("reporter", [name])
-        reporter = components.build("reporter", reporter, [*before, reporter, *after])
+def _build(given: Any, components: Components) -> tuple[str, Any]:
+    if not isinstance(given, Spec):
+        return type(given).__name__, given
+    before, after = components.settings.layers("reporter", [given.type])
+    return given.type, components.build("reporter", given, [*before, given, *after])
+
+
+def _hooks(name: str, reporter: Any) -> dict[str, Callable[..., Any]]:
     manager = new_manager()
     try:
         manager.register(reporter, name)
@@ -89,4 +95,4 @@ def _bind(reporter: Any, components: Components) -> tuple[str, dict[str, Callabl
     hooks = {hook: bound(one) for hook in _HOOKS for one in implementations(manager, hook)}
     if not hooks:
         raise InputError(f"the reporter {name!r} does nothing. Mark its `evalcore_finish` with @hookimpl.")
-    return name, hooks
+    return hooks

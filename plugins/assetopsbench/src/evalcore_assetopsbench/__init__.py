@@ -1,6 +1,6 @@
 """AssetOpsBench's scenario folders, scenario files, trajectories and reports."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 from evalcore import Case, InputError, Run, Source, hookimpl
@@ -13,7 +13,8 @@ __all__: list[str] = []
 def evalcore_load(source: Source) -> Iterable[Case | Run | InputError] | None:
     name = source.path.name
     if name.lower() == _formats.GROUND_TRUTH:
-        return evalcore_load_folder(source.path.parent, [one.name for one in source.path.parent.iterdir()])
+        folder = source.path.parent
+        return evalcore_load_folder(folder, [one.name for one in folder.iterdir()], source.other)
     if name == _formats.AGGREGATE:
         from evalcore_assetopsbench._folder import is_our_report
 
@@ -40,12 +41,14 @@ def evalcore_load(source: Source) -> Iterable[Case | Run | InputError] | None:
 
 
 @hookimpl
-def evalcore_load_folder(path: Path, names: Sequence[str]) -> Iterable[Case] | None:
+def evalcore_load_folder(
+    path: Path, names: Sequence[str], source_of: Callable[[Path], Source]
+) -> Iterable[Case] | None:
     if _formats.GROUND_TRUTH not in map(str.lower, names):
         return None
     from evalcore_assetopsbench._scenarios import read_scenario_folder
 
-    return map(read_scenario_folder, [path], [names])  # lazy, so that claiming a folder reads no file
+    return map(read_scenario_folder, [path], [names], [source_of])  # lazy: claiming reads no file
 
 
 @hookimpl

@@ -1,7 +1,7 @@
 """Scenario folders and scenario files as cases."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +16,7 @@ _FIELDS = frozenset({"id", "text", "type", "expected_answer", "characteristic_fo
 _EXAMPLE = '{"id": 1, "text": "How many pumps?", "expected_answer": "34"}'
 
 
-def read_scenario_folder(folder: Path, names: Sequence[str]) -> Case:
+def read_scenario_folder(folder: Path, names: Sequence[str], source_of: Callable[[Path], Source]) -> Case:
     name = folder.name if folder.name not in ("", "..") else os.path.basename(os.path.abspath(folder))
     spelled = {one.lower(): one for one in names}  # Windows and macOS find a file in any letter case
     for unread in _NOT_READ:
@@ -25,8 +25,8 @@ def read_scenario_folder(folder: Path, names: Sequence[str]) -> Case:
     path = folder / spelled[GROUND_TRUTH]
     return Case(
         id=name.removeprefix("scenario_").strip() or name,
-        input=_trimmed(folder / spelled[_QUESTION]) if _QUESTION in spelled else "",
-        expected=_trimmed(path) or None,
+        input=_trimmed(source_of(folder / spelled[_QUESTION])) if _QUESTION in spelled else "",
+        expected=_trimmed(source_of(path)) or None,
         scorers=_STATIC_JSON,
         tags=("structured",),
         path=path,
@@ -46,8 +46,8 @@ def read_scenarios(source: Source) -> list[Case]:
     return cases
 
 
-def _trimmed(path: Path) -> str:
-    return Source(path).text().rstrip("\x1a\x00").strip()  # the marks with which DOS tools end a file
+def _trimmed(source: Source) -> str:
+    return source.text().rstrip("\x1a\x00").strip()  # the marks with which DOS tools end a file
 
 
 def _case(record: Any, path: Path, line: int) -> Case:

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 import evalcore
-from evalcore.support import one_line, printable
+from evalcore.support import echo, one_line, printable
 from evalcore_assetopsbench._formats import AGGREGATE
 from evalcore_assetopsbench._reporter import read_totals
 
@@ -49,6 +49,7 @@ class _Command(click.Command):
     help="For scenarios that name no scorer.  [default: llm_judge, given --judge-model]",
 )
 @click.option("--judge-model", metavar="ID", help="The model for llm_judge, such as litellm_proxy/NAME.")
+@click.option("--resume", type=_PATH, metavar="DIR", help="Finish the run whose results are in DIR.")
 @click.option("-v", "--verbose", is_flag=True, help="Also list the verdict of every run.")
 def _evaluate(
     trajectories: Sequence[Path],
@@ -56,6 +57,7 @@ def _evaluate(
     reports_dir: Path,
     scorer_default: str | None,
     judge_model: str | None,
+    resume: Path | None,
     verbose: bool,
 ) -> int:
     """Score saved trajectories against scenarios, and write AssetOpsBench's reports.
@@ -70,15 +72,16 @@ def _evaluate(
         judge=judge_model,
         options=_JUDGE_OPTIONS if judge_model else {},
         reporters=[evalcore.Spec("assetopsbench", {"path": str(reports_dir)})],
-        config=True,
+        out=resume,
+        resume=resume is not None,
         console=True,
     )
     if verbose:
-        click.echo()
+        echo()
         for result in evalcore.read_results(summary.out):
-            click.echo(one_line(f"{result.verdict}: scenario {result.case.id}, run {result.run.run_id}"))
+            echo(one_line(f"{result.verdict}: scenario {result.case.id}, run {result.run.run_id}"))
     if not summary.problems:  # else the console has said which reporter failed
-        click.echo("\n".join(_closing_lines(read_totals(reports_dir), reports_dir)))
+        echo("\n".join(_closing_lines(read_totals(reports_dir), reports_dir)))
     return summary.exit_code
 
 

@@ -12,6 +12,8 @@ from evalcore_static_json._values import NOTHING, Reading, Shape, from_python
 _decode = msgspec.json.Decoder(float_hook=Decimal).decode
 _encode = msgspec.json.Encoder().encode
 
+_ERROR_KEYS = ("error", "error_code", "errorcode", "errno", "exception")  # a failure's code is no count
+
 
 def strict_json(text: str, max_depth: int) -> Any:
     """The value of a JSON text, or NOTHING if it takes the forgiving parser to judge it."""
@@ -73,7 +75,7 @@ def read_answer(answer: str, shape: Shape, question: str, max_depth: int) -> Rea
 
 def lone_number(value: Any) -> Any:
     """The number in an object that holds nothing else. Any other value is returned as it is."""
-    if type(value) is dict and len(value) == 1:
+    if type(value) is dict and len(value) == 1 and str(*value).lower() not in _ERROR_KEYS:
         number = as_number(*value.values())
         if number is not None:
             return number
