@@ -25,7 +25,7 @@ def load_folder(folder, files):
     folder.mkdir(exist_ok=True)
     for name, content in files.items():
         (folder / name).write_bytes(content)
-    (case,) = evalcore_load_folder(folder, list(files))
+    (case,) = evalcore_load_folder(folder, list(files), Source)
     return case
 
 

@@ -1,5 +1,7 @@
 """What every command shares: how errors, warnings and interrupts reach the user."""
 
+import atexit
+import gc
 import os
 import signal
 import sys
@@ -30,6 +32,8 @@ def main(command: click.Command | None = None, args: Sequence[str] | None = None
     """
     from evalcore._cli.group import evalcore
 
+    if args is None:  # the process is ours
+        _spare_the_collector()
     command, args = command or evalcore, list(sys.argv[1:] if args is None else args)
     name = command.name or "evalcore"
     with _warnings_as_notes(), _ending_as_interrupt():
@@ -71,6 +75,13 @@ def say_how_to_resume(line: Sequence[str], out: Path, before: Sequence[str], aft
     join = list2cmdline if os.name == "nt" else shlex.join
     command = Secrets().hide(join([*kept, *before, str(out), *after]))
     echo(f"What was done is kept. To finish the rest:\n  {printable(command)}", err=True)
+
+
+def _spare_the_collector() -> None:
+    """Records hold no cycles, and neither they nor the modules need looking through again and again."""
+    gc.freeze()
+    gc.set_threshold(20_000)
+    atexit.register(gc.freeze)
 
 
 def _say(kind: str, colour: str, message: str) -> None:

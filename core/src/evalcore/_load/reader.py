@@ -19,7 +19,7 @@ from evalcore._store.folder import MANIFEST, RESULTS, RUNS
 _NEVER_DATA = ("__pycache__", "__MACOSX", "node_modules")
 
 
-@attrs.frozen(slots=False)
+@attrs.frozen(slots=False, eq=False, repr=False)
 class Origin:
     """One file, claimed folder or sequence of records, and what is wanted from it."""
 

@@ -24,7 +24,7 @@ class FlagText(str):
     """A value from `--set`, which is text only where the option wants text."""
 
 
-@attrs.frozen
+@attrs.frozen(slots=False, eq=False, repr=False)
 class Site:
     """An option's place: the layer that gave it, its path within, and what can be built from there."""
 

@@ -2,13 +2,13 @@
 
 import importlib
 import importlib.util
+import re
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-import attrs
 import importlib_metadata
 import pluggy
 
@@ -18,8 +18,7 @@ from evalcore._errors import InputError, describe, place, suggest, warn
 ROLES = ("loader", "scorer", "reporter", "target", "executor", "command")
 
 
-@attrs.frozen
-class Entry:
+class Entry(NamedTuple):
     """Where a component comes from. `plugin` is a module's name until it has been imported."""
 
     role: str
@@ -30,13 +29,13 @@ class Entry:
     @property
     def package(self) -> str:
         if self.distribution is not None:
-            return str(self.distribution.name)
+            return _header(self.distribution, "Name")
         file = getattr(self.plugin, "__file__", None)
         return place(Path(file)) if file else type(self.plugin).__name__
 
     @property
     def version(self) -> str:
-        return "local" if self.distribution is None else str(self.distribution.version)
+        return "local" if self.distribution is None else _header(self.distribution, "Version")
 
 
 class Registry:
@@ -90,7 +89,7 @@ class Registry:
 
     def versions(self) -> dict[str, str]:
         """The core's version, and that of each package whose components were used."""
-        core = {"evalcore-core": importlib_metadata.version("evalcore-core")}
+        core = {"evalcore-core": _header(importlib_metadata.distribution("evalcore-core"), "Version")}
         return core | {entry.package: entry.version for entry in self.used}
 
     @cached_property
@@ -166,6 +165,12 @@ def bound(implementation: pluggy.HookImpl) -> Callable[..., Any]:
     """The function, to be called with all the hook's arguments whichever of them it takes."""
     function, names = implementation.function, implementation.argnames
     return lambda **arguments: function(*[arguments[name] for name in names])
+
+
+def _header(distribution: Any, name: str) -> str:
+    """Straight from the file if it can be: the full parser adds a twentieth to a short run."""
+    found = re.search(rf"(?m)^{name}: *(\S+)", distribution.read_text("METADATA") or "")
+    return found[1] if found else str(distribution.metadata[name])
 
 
 def _import_file(path: Path) -> Any:

@@ -26,7 +26,7 @@ def _encoding(_: object, field: "attrs.Attribute[Any]", value: str | None) -> No
         raise ValueError(f"{field.name!r} must be one such as cp1252 or shift_jis, not {value!r}") from None
 
 
-@attrs.frozen(kw_only=True)
+@attrs.frozen(kw_only=True, slots=False, eq=False, repr=False)
 class Choices:
     """The settings that are both flags and top-level keys of the config."""
 
@@ -57,7 +57,7 @@ class Choices:
     executor: str | None = None
 
 
-@attrs.frozen(kw_only=True)
+@attrs.frozen(kw_only=True, slots=False, eq=False, repr=False)
 class Settings(Choices):
     """`sections` holds the config's options by role and name; `overrides` the caller's, by name."""
 

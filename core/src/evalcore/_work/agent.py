@@ -11,7 +11,7 @@ from evalcore._pair.jobs import default_run_id
 from evalcore._records import Case, Run, Usage, changed
 
 
-@attrs.define(kw_only=True, eq=False)
+@attrs.define(kw_only=True, slots=False, eq=False, repr=False)
 class Agent:
     """A target with its name and limits. `timeout` is None for one that keeps time itself."""
 

@@ -33,7 +33,7 @@ class BoundScorer:
             return _failed(self, error)
 
 
-@attrs.define
+@attrs.define(slots=False, eq=False, repr=False)
 class Ledger:
     """The judging done for one run."""
 
