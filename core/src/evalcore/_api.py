@@ -100,14 +100,26 @@ def score(
     `tool_calls` are names, or mappings with `tool`, `input` and `output`. Raises InputError for an
     unknown scorer or option.
     """
-    chosen, options = _scorer(scorer), {**(options or {}), **more_options}
-    if options and not isinstance(chosen, Spec):
-        raise TypeError("a scorer that is given as an object already has its options")
-    overrides = {chosen.type: options} if options else {}
-    worker = Worker(Components(Settings(scorers=(chosen,), judge=judge, overrides=overrides), _installed()))
     messages = None if tool_calls is None else messages_from_records([{"tool_calls": list(tool_calls)}])
     case = Case(id="case", input=input, expected=expected, criteria=criteria)
     attempt = Run(answer=as_text(answer), input=input, messages=messages)
+    return score_run(scorer, case, attempt, judge=judge, options={**(options or {}), **more_options})
+
+
+def score_run(
+    scorer: ScorerChoice,
+    case: Case,
+    attempt: Run,
+    *,
+    judge: str | ChatModel | None,
+    options: Mapping[str, Any] | None = None,
+    plugins: Sequence[object] = (),
+) -> Score:
+    chosen = _scorer(scorer)
+    if options and not isinstance(chosen, Spec):
+        raise TypeError("a scorer that is given as an object already has its options")
+    settings = Settings(scorers=(chosen,), judge=judge, overrides={chosen.type: options} if options else {})
+    worker = Worker(Components(settings, Registry(plugins) if plugins else _installed()))
     scorers = worker.scorers.of(case)
     if not worker.scorers.any_waits:
         return score_now(scorers, case, attempt).scores[0]

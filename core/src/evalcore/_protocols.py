@@ -56,7 +56,10 @@ class ChatModel(Protocol):
 
     @property
     def identity(self) -> str:
-        """All that shapes a reply besides the request (endpoint, model, settings), for the cache's key."""
+        """All that shapes a reply besides the request (endpoint, model, settings), for the cache's key.
+
+        Replies are not cached if it is empty.
+        """
 
     async def chat(self, messages: Sequence[Message], schema: Mapping[str, Any] | None) -> Reply:
         """Get one reply, in the JSON `schema` if the service can. Raise WorkError or StopRun."""

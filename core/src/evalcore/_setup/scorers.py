@@ -82,7 +82,7 @@ class Scorers:
 
     def _build(self, case: Case, chosen: Any, own: Spec | None, depth: int) -> BoundScorer:
         if chosen is not None and not isinstance(chosen, Spec):
-            name = type(chosen).__name__
+            name = type(chosen).__name__.lstrip("_")
             self.described[name] = {"type": name}
             return BoundScorer(name, name, 1.0, chosen)
         given: list[Spec] = [one for one in (chosen, own) if one is not None]

@@ -24,7 +24,7 @@ class Judge:
 
     def __init__(self, name: str, model: Any, cache: ReplyCache | None, workers: int) -> None:
         self.name, self._model, self._workers = name, model, workers
-        self._cache = cache if hasattr(model, "identity") else None
+        self._cache = cache if getattr(model, "identity", None) else None
         self._slots: Any = None
 
     @property

@@ -1,0 +1,1 @@
+"""Run agentv's suites, with its targets, its eval command and its result files."""

@@ -1,0 +1,1 @@
+"""Launch any command-line program as a live agent."""

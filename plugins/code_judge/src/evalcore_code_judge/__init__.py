@@ -1,0 +1,1 @@
+"""Score an answer with a script of your own."""

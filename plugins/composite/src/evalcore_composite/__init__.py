@@ -1,0 +1,1 @@
+"""Combine several scorers into one score."""

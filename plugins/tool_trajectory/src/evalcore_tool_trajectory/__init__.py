@@ -1,0 +1,1 @@
+"""Check the tools that an agent called, their order and their arguments."""
