@@ -103,3 +103,18 @@ def test_a_later_format_is_refused():
     write("out/results.jsonl", [{"format": 99}])
     with pytest.raises(InputError, match="from a later evalcore"):
         list(evalcore.read_results("out"))
+
+
+def test_records_made_loosely():
+    cases = [Case(id=1, expected=1, tags="pumps", scorers=["static_json"])]
+    summary = evalcore.run(cases=cases, runs=[Run(case_id=1, answer=1)])
+    assert (summary.passed, list(summary.by_tag)) == (1, ["pumps"])
+
+
+def test_a_reporter_that_would_never_run_is_refused():
+    class Late:
+        @evalcore.hookimpl
+        async def evalcore_finish(self): ...
+
+    with pytest.raises(InputError, match="Make it a plain method"):
+        evalcore.run(runs=[Run()], scorers=Patient(), reporters=[Late()])

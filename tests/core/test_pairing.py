@@ -19,6 +19,9 @@ def _cases():
     [
         ("b.json", {"id": "a", "run_id": "c"}, "a"),
         ("b.json", {"scenario_id": "a"}, "a"),
+        ("b.json", {"id": "c", "case_id": "a"}, "a"),
+        ("b.json", {"id": "c", "scenario_id": "other"}, "c"),
+        ("x.json", {"input": " Count  c? "}, "c"),
         ("b.json", {"run_id": "c"}, "b"),
         ("b.json", {"id": "other", "run_id": "c"}, "c"),
         ("deep/er/x.json", {"run_id": "c"}, "c"),
@@ -80,9 +83,9 @@ def test_a_filter_leaves_no_leftovers(cli):
 
 @pytest.mark.parametrize("order", [("c.jsonl", "r.jsonl"), ("r.jsonl", "c.jsonl")])
 def test_a_run_that_repeats_its_question_is_no_second_case(cli, order):
-    write("r.jsonl", [{"id": "a", "input": "Please count a.", "answer": "1"}])
-    (result,) = cli("run", *order, *SCORE).results
-    assert (result["verdict"], result["input"]) == ("pass", "Count a?")
+    write("r.jsonl", [{"id": "a", "input": text, "answer": "1"} for text in ("Please count a.", "a?")])
+    results = cli("run", *order, *SCORE).results
+    assert [(result["verdict"], result["input"]) for result in results] == [("pass", "Count a?")] * 2
 
 
 def test_a_file_reached_twice_is_scored_once(cli):
@@ -98,3 +101,42 @@ def test_cases_beyond_memory_give_the_same_results(cli, monkeypatch):
     monkeypatch.setattr(cases, "_KEPT_CASES", 1)
     assert cli("run", "r.jsonl", "d.jsonl", *SCORE).results == kept
     assert [result["verdict"] for result in kept] == ["fail", "pass", "fail", *["pass"] * 6]
+
+
+def test_without_ids_the_question_beats_the_line_number(cli):
+    write("c.jsonl", [{"input": "a", "expected": 1}, {"input": "b", "expected": 2}])
+    write("r/x.jsonl", [{"input": "b", "answer": 2}, {"input": "a", "answer": 1}])
+    assert cli(*BOTH).summary["passed"] == cli("run", "c.jsonl", "r", *SCORE).summary["passed"] == 2
+    write("r/x.jsonl", [{"answer": 1}, {"answer": 2}])
+    done = cli(*BOTH)
+    assert done.summary["passed"] == 2 and "paired by their line numbers" in done.stderr
+
+
+def test_a_table_and_json_agree_on_ids_and_values(cli):
+    write("c.jsonl", [{"id": 1, "expected": {"a": 1}}, {"id": 2, "expected": 2}])
+    write("r.csv", 'id,expected,answer\n1,"{""a"":1}","{""a"":1}"\n2.0,,2\n')
+    assert cli("run", "c.jsonl", "r.csv", *SCORE).verdicts == {"1": "pass", "2": "pass"}
+
+
+def test_a_file_of_runs_in_which_none_is_found_is_named(cli):
+    write("r/a.jsonl", [{"id": "a", "answer": 1}])
+    write("r/b.jsonl", [{"id": "a", "input": "q", "response": 1}])
+    assert [name[-7:] for name in cli(*BOTH).summary["names"]["ignored_files"]] == ["b.jsonl"]
+    named = cli("run", "c.jsonl", "--runs", "r/b.jsonl", *SCORE)
+    assert named.code == 2 and "holds no runs" in named.stderr
+
+
+def test_an_agent_that_lacks_cases_is_named(cli):
+    write(
+        "r/x.jsonl",
+        [*({"id": n, "model": "m", "answer": 1} for n in "abc"), {"id": "a", "model": "n", "error": "x"}],
+    )
+    assert "n has no run of 2 cases that others have" in cli(*BOTH).stderr
+    assert cli(*BOTH, "--missing", "fail").summary["failed"] == 2
+
+
+def test_another_tools_results_are_input_and_ours_stay_apart(cli):
+    write("r/theirs/results.jsonl", [{"id": "a", "answer": 1}])
+    write("r/theirs/manifest.json", {"format": 1})
+    assert cli(*BOTH).verdicts == {"a": "pass"}
+    assert "cannot hold the results" in cli(*BOTH, "--out", "r").stderr

@@ -149,3 +149,41 @@ def test_a_limit_is_named_and_can_be_raised(cli, value, limit, raised):
     done = cli("validate", "c.jsonl", "--set", limit)
     assert done.code == 2 and "c.jsonl:2" in done.stderr and limit.partition("=")[0] in done.stderr
     assert cli("validate", "c.jsonl", "--set", raised).code == 0
+
+
+@pytest.mark.parametrize(
+    "crash",
+    [{"error": "timeout"}, {"answer": None, "error": {"message": "timeout"}}, {"answer": "", "error": True}],
+)
+def test_a_crash_is_an_error_however_it_is_written(cli, crash):
+    write("d.jsonl", [{"id": 1, "expected": 1, "answer": 1}, {"id": 1, "expected": 1, **crash}])
+    assert [result["verdict"] for result in cli("run", "d.jsonl", *SCORE).results] == ["pass", "error"]
+
+
+def test_an_error_column_that_says_no(cli):
+    write(
+        "d.csv",
+        "expected,answer,error\n" + "".join(f"1,1,{no}\n" for no in ("False", "0", "None", "", "0.03")),
+    )
+    assert cli("run", "d.csv", *SCORE).summary["passed"] == 5
+
+
+def test_a_mistyped_mapping_is_pointed_out(cli):
+    write("d.jsonl", [{"expected": 1, "answer": 1, "prediction": 7}])
+    assert (
+        "Did you mean 'prediction'?"
+        in cli("run", "d.jsonl", *SCORE, "--set", "fields.answer=predicton").stderr
+    )
+
+
+def test_a_stray_quote_does_not_swallow_rows_in_silence(cli):
+    write("d.csv", 'id,expected,answer\n1,1,"It is\n1"\n2,2,"2 pumps\n3,3,3\n4,4,"4"\n5,5,5\n')
+    results = cli("run", "d.csv", *SCORE).results
+    assert [result["verdict"] for result in results] == ["pass", "error", "pass"]
+    assert results[1]["error"].startswith("d.csv:4") and "into line 6" in results[1]["error"]
+
+
+def test_text_blocks_are_text(cli):
+    content = [{"type": "thinking", "thinking": "47?"}, {"type": "text", "text": "48"}]
+    write("d.jsonl", [{"expected": 48, "output_messages": [{"role": "assistant", "content": content}]}])
+    assert cli("run", "d.jsonl", *SCORE).results[0]["answer"] == "48"

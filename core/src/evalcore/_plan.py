@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import groupby, islice
+from pathlib import Path
 from typing import Any
 
 from evalcore._errors import InputError, place, suggest
@@ -30,6 +31,11 @@ class Plan:
             )
         if settings.target and settings.runs:
             raise InputError("--target makes new runs and --runs gives saved ones. Choose one.")
+        inputs = [one for one in (*settings.paths, *settings.cases, *settings.runs) if isinstance(one, Path)]
+        if settings.out and settings.out.resolve() in (one.resolve() for one in inputs if one.is_dir()):
+            raise InputError(
+                "holds the input, so it cannot hold the results. Choose another --out.", settings.out
+            )
         self.origins = self.reader.find(settings.paths, settings.cases, settings.runs)
         self.cases = CaseIndex(self.reader, self.origins, settings.filter)
         self._targeted = False
@@ -84,7 +90,9 @@ class Plan:
     def why_nothing(self) -> InputError:
         settings, pairing, cases = self.settings, self._pairing, self.cases
         ignored, ignored_names = self.leftovers(False)["ignored_files"]
-        note = f" No loader reads {count(ignored, 'file')}, such as {ignored_names[0]}." if ignored else ""
+        note = (
+            f" Nothing was found in {count(ignored, 'file')}, such as {ignored_names[0]}." if ignored else ""
+        )
         if settings.filter and not len(cases) and (cases.filtered_out or (pairing and pairing.runs)):
             hint = suggest(settings.filter[0], sorted(cases.filtered_out)[:20]) if cases.filtered_out else ""
             problem = f"no case's id matches {' or '.join(map(repr, settings.filter))}. {hint}"

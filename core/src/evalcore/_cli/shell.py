@@ -58,6 +58,11 @@ def main(command: click.Command | None = None, args: Sequence[str] | None = None
         except (KeyboardInterrupt, click.Abort):
             echo("Interrupted.", err=True)
             code = INTERRUPTED
+        except Exception:  # left to Python, it would exit with 1, which means a missed gate
+            import traceback
+
+            _say("Error", "red", f"this is a bug in evalcore or a plugin.\n{traceback.format_exc()}")
+            code = 3
     sys.exit(code or 0)
 
 

@@ -13,20 +13,26 @@ from evalcore._load.run_records import (
     KEYS,
     RUN_KEYS,
     as_name,
+    record_error,
     record_id,
     record_metadata,
     run_from_record,
 )
 from evalcore._load.source import Source
-from evalcore._records import Case, Run
+from evalcore._records import Case, Run, changed
 from evalcore._setup.specs import spec_from_record
 
 Loaded = Case | Run | InputError
 
 _TABLE_SUFFIXES = (".csv", ".tsv", ".tab")
 _CASE_KEYS, _RUN_KEYS = frozenset(CASE_KEYS), frozenset(RUN_KEYS)
+_JUDGED_BY = _CASE_KEYS - {"input"}
 _JSON_CELLS = ("scorers", "tags", "output_messages", "usage", "metadata")
 _ABSENT = object()
+
+
+class Position(str):
+    """The id of a run that has none: its line, or its place in a list."""
 
 
 def load_plain(
@@ -38,6 +44,7 @@ def load_plain(
         fields = _spellings(source.head) | dict(fields)
         if not any(isinstance(one, dict) and _has_content(_renamed(one, fields)) for one in source.head):
             return None
+        _check_fields(source, [one for one in source.head if isinstance(one, dict)], fields)
         records = source.records()
     elif source.path.suffix.lower() in (*_TABLE_SUFFIXES, ".txt", ""):
         rows = source.rows([*KEYS, *fields.values()])
@@ -62,6 +69,9 @@ def _load(
 ) -> Iterator[Loaded]:
     path, is_table, is_list = source.path, not source.head, isinstance(source.document, list)
     is_whole_file = isinstance(source.document, dict) and path.suffix.lower() == ".json"
+    has_runs = any(
+        isinstance(one, dict) and not _RUN_KEYS.isdisjoint(_renamed(one, fields)) for one in source.head
+    )
     for position, (line, record) in enumerate(records, 1):
         if not isinstance(record, dict):
             problem = 'a record must be an object, such as {"id": "1", "answer": "34"}.'
@@ -72,27 +82,37 @@ def _load(
         if is_table:
             record = _from_cells(record)
         is_case, is_run = not _CASE_KEYS.isdisjoint(record), not _RUN_KEYS.isdisjoint(record)
+        if not is_run and "error" in record and record_error(record):
+            is_run = has_runs or not is_case  # in a file of cases alone, the key is the user's own
         if not (is_case or is_run):
             yield InputError(f"neither a case nor a run: {_lacks(record)}", path, line)
             continue
-        if record_id(record) is None:
-            # A list may be all on one line, so its items go by position.
-            number = path.stem if is_whole_file else str(position if is_list else line)
-            if is_case:
-                record = {**record, "id": number}
-            elif record.get("run_id") is None:
-                record = {**record, "run_id": number}
+        # A list may be all on one line, so its items go by position.
+        number = (
+            None if record_id(record) else path.stem if is_whole_file else str(position if is_list else line)
+        )
         if is_case and cases:
-            yield _case(record, path, line)
+            yield _case(record, number, path, line)
         if is_run and runs:
-            yield run_from_record(record, path, line)
+            run = run_from_record(record, path, line)
+            yield run if number is None else _numbered(run, number, record, is_whole_file)
 
 
-def _case(record: Mapping[str, Any], path: Path, line: int) -> Case:
+def _numbered(run: Run, number: str, record: Mapping[str, Any], is_whole_file: bool) -> Run:
+    if not _JUDGED_BY.isdisjoint(record):
+        return changed(run, case_id=number)  # it is its own case
+    if is_whole_file:
+        return run
+    if "input" in record:
+        return changed(run, case_id=Position(number))
+    return changed(run, run_id=run.run_id or Position(number))
+
+
+def _case(record: Mapping[str, Any], number: str | None, path: Path, line: int) -> Case:
     get = record.get
     scorers, tags = get("scorers"), get("tags")
     return Case(
-        id=record_id(record) or "",
+        id=number or record_id(record) or "",
         input=as_text(get("input")),
         expected=get("expected"),
         criteria=as_text(get("criteria")),
@@ -127,13 +147,21 @@ def _is_table(source: Source, row: dict[str, str] | InputError, fields: Mapping[
     named_so = source.path.suffix.lower() in _TABLE_SUFFIXES
     if isinstance(row, InputError):
         return named_so
-    for ours, theirs in fields.items() if named_so else ():
-        if theirs not in row and (near := closest(theirs, row)):
-            warn(
-                f"[fields] {ours} = {theirs!r} names no column of {source.path.name}. Did you mean {near!r}?"
-            )
+    if named_so:
+        _check_fields(source, [row], fields)
     record = _renamed(row, fields)
     return _has_content(record) and (named_so or len(KEYS.intersection(record)) > 1)
+
+
+def _check_fields(source: Source, records: list[dict[str, Any]], fields: Mapping[str, str]) -> None:
+    """A mapping may be meant for other files, but a mistyped one would have another column scored."""
+    keys = {key for record in records for key in record}
+    for ours, theirs in fields.items():
+        if all(_find(record, theirs) is _ABSENT for record in records):
+            near = closest(theirs, keys - {ours})
+            if near or ours in keys:
+                fix = f"Did you mean {near!r}?" if near else f"Its {ours!r} is read instead."
+                warn(f"[fields] {ours} = {theirs!r} names nothing in {source.path.name}. {fix}")
 
 
 def _has_content(record: Mapping[str, Any]) -> bool:

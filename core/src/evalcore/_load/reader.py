@@ -11,11 +11,13 @@ import attrs
 from evalcore._errors import InputError, closest, describe, place, warn
 from evalcore._load.plain import Loaded, has_mapped_fields, load_plain
 from evalcore._load.source import Source
-from evalcore._records import Case, Run
+from evalcore._load.tidying import tidied
+from evalcore._records import Case, Run, changed
 from evalcore._setup.plugins import Registry
 from evalcore._setup.settings import Settings
-from evalcore._store.folder import MANIFEST, RESULTS, RUNS
+from evalcore._store.folder import MANIFEST, RESULTS, RUNS, holds_a_run
 
+_MAP_FIELDS = "Map your own names with [fields] in evalcore.toml, or as in --set fields.answer=NAME."
 _NEVER_DATA = ("__pycache__", "__MACOSX", "node_modules")
 
 
@@ -69,7 +71,7 @@ class Reader:
         """An origin's records. `cases` and `runs` are hints: a loader may give both regardless."""
         path = origin.content
         if not isinstance(path, Path):
-            yield from path
+            yield from map(tidied, path)
             return
         if not cases and path in self._without_runs:
             return
@@ -78,13 +80,19 @@ class Reader:
                 records = self._noting(path, self._ask_folder(origin, path))
             else:
                 records = self._claim(origin, path, cases, runs)
+            lacks_runs = bool(records) and origin.names is None and not origin.cases
             for record in records or ():
+                lacks_runs = lacks_runs and isinstance(record, Case)
                 if isinstance(record, Case | Run):
-                    yield record if record.path is not None else attrs.evolve(record, path=path)
+                    yield tidied(record if record.path is not None else changed(record, path=path))
                 elif isinstance(record, InputError):
                     yield record
                 else:
                     raise TypeError(f"it gave a {type(record).__name__} instead of a Case or a Run")
+            if lacks_runs and origin.named:
+                raise Unclaimed(f"holds no runs. A run needs an `answer`. {_MAP_FIELDS}", path)
+            if lacks_runs:
+                self.ignored[path] = None
         except InputError:
             # A reporter may have cleared its earlier reports from among the runs.
             if os.path.lexists(path) or not any(path.resolve().is_relative_to(one) for one in self.outputs):
@@ -153,9 +161,10 @@ class Reader:
                 entries = {entry.name: entry for entry in sorted(scan, key=lambda entry: entry.name)}
         except OSError as error:
             raise InputError(f"cannot be read: {error.strerror}.", path) from None
-        if RESULTS in entries and MANIFEST in entries:  # our own output is input only when asked for
+        if MANIFEST in entries and holds_a_run(path):  # our own output is input only when asked for
             if named:
                 name = RUNS if RUNS in entries else RESULTS
+                warn(f"{place(path)} holds evalcore's own results, so only its {name} is read.")
                 yield os.path.join(real, name), Origin(path / name, cases, runs, named)
             return
         folder = Origin(path, cases, runs, named, tuple(entries))
@@ -212,7 +221,5 @@ def _why_unclaimed(source: Source) -> str:
         found = f"it starts with {first[:120]!r}"
     else:
         return "no installed loader reads this file. `evalcore plugins` lists the loaders."
-    return (
-        f"no cases or runs found: {found}. A case needs `expected` or `input`, and a run `answer`. "
-        "Map your own names with [fields] in evalcore.toml, or as in --set fields.answer=NAME."
-    )
+    needs = "A case needs `expected` or `input`, and a run `answer`."
+    return f"no cases or runs found: {found}. {needs} {_MAP_FIELDS}"

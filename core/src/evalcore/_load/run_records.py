@@ -1,6 +1,7 @@
 """Runs to and from plain records: the form of `runs.jsonl`, and of what an agent's wrapper writes."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -12,7 +13,7 @@ from evalcore._errors import place
 from evalcore._json import as_text, parse_json
 from evalcore._records import Message, Run, ToolCall, Usage
 
-ID_KEYS = ("id", "scenario_id", "case_id")
+ID_KEYS = ("case_id", "scenario_id", "id")  # beside one of the others, `id` is the row's own
 RUN_KEYS = ("answer", "output_messages")
 CASE_KEYS = ("input", "expected", "criteria", "scorers")
 KEYS = frozenset({
@@ -20,6 +21,7 @@ KEYS = frozenset({
     "tags", "run_id", "trial", "runner", "model", "usage", "error", "warnings", "trace", "metadata",
 })  # fmt: skip
 USAGE_FIELDS = tuple(attrs.fields_dict(Usage))
+_BLOCKS = ("text", "input_text", "output_text", "thinking", "reasoning")
 _USAGE_ALIASES = {"input_tokens": "prompt_tokens", "output_tokens": "completion_tokens"}
 
 
@@ -30,8 +32,7 @@ def run_from_record(record: Mapping[str, Any], path: Path | None = None, line: i
     answer is the last text from the assistant.
     """
     get = record.get
-    error = get("error")
-    error = error if isinstance(error, str) and error.strip() else None
+    error = record_error(record) if "error" in record else None
     messages, usage, trial = None, None, None
     try:
         if get("trial") is not None and str(record["trial"]) != "nan":  # as pandas writes none
@@ -47,11 +48,11 @@ def run_from_record(record: Mapping[str, Any], path: Path | None = None, line: i
     answer = get("answer")
     if answer is None and messages:
         answer = next((m.content for m in reversed(messages) if m.role == "assistant" and m.content), None)
-    warnings = get("warnings")
+    warnings, case_id, own_id = get("warnings"), record_id(record), as_name(get("id"))
     return Run(
         answer=as_text(answer),
-        case_id=record_id(record),
-        run_id=as_name(get("run_id")),
+        case_id=case_id,
+        run_id=as_name(get("run_id")) or (own_id if own_id != case_id else None),
         trial=trial,
         runner=as_name(get("runner")),
         model=as_name(get("model")),
@@ -108,6 +109,17 @@ def record_id(record: Mapping[str, Any]) -> str | None:
     return None
 
 
+def record_error(record: Mapping[str, Any]) -> str | None:
+    """Why the agent failed. A table says "it did not" in many ways, and a number is a measure."""
+    error = record.get("error")
+    if isinstance(error, Mapping):
+        error = error.get("message") or error or None
+    text = as_text(error or None).strip()
+    if re.fullmatch(r"(?i)|false|no|none|null|nan|n/?a|-|[-+]?[\d.,]+", text):
+        return None
+    return "the record says that the agent failed." if text.lower() in ("true", "yes") else text
+
+
 def record_metadata(record: Mapping[str, Any]) -> dict[str, Any]:
     if KEYS.issuperset(record) and "metadata" not in record:
         return {}
@@ -136,12 +148,21 @@ def _message(record: Mapping[str, Any]) -> Message:
     content, metadata = record.get("content"), record.get("metadata")
     return Message(
         role=as_name(record.get("role")) or "assistant",
-        content=None if content is None else as_text(content),
+        content=None if content is None else _content_text(content),
         tool_calls=tuple(map(_call, calls)),
         name=as_name(record.get("name")),
         timestamp=as_name(record.get("timestamp")),
         metadata=metadata if isinstance(metadata, dict) else None,
     )
+
+
+def _content_text(content: Any) -> str:
+    """Text blocks, as model APIs give them, are their text. Any other value is an answer in JSON."""
+    blocks = content if isinstance(content, list) else []
+    if blocks and all(isinstance(one, dict) and one.get("type") in _BLOCKS for one in blocks):
+        texts = (one.get("text", one.get("value")) for one in blocks if one["type"].endswith("text"))
+        return "\n".join(map(as_text, texts))
+    return as_text(content)
 
 
 def _call(record: Any) -> ToolCall:

@@ -33,12 +33,14 @@ def read_rows(
         return
     skipped, delimiter = found
     lines = chain((line for _, line in islice(source.lines(), skipped, None)), ["\n", _END])
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    taken: list[str] = []  # the lines of the row being read
+    reader = csv.reader(_noted(lines, taken), delimiter=delimiter, skipinitialspace=True)
     header = [cell.strip().lstrip("\ufeff") for cell in next(reader)]
     names = [known.get(column_key(cell), cell) for cell in header]
     if repeated := [name for name in columns if names.count(name) > 1]:
         raise InputError(f"two columns are named {repeated[0]!r}. Rename one.", source.path, skipped + 1)
     line = skipped + reader.line_num + 1
+    taken.clear()
     for row in reader:
         cells = [cell.strip() for cell in row]
         if row and row[-1].endswith(_END):
@@ -49,6 +51,9 @@ def read_rows(
                         'a quote (") opened in this row is never closed. Close it.', source.path, line
                     ),
                 )
+        elif len(taken) > 1 and not _is_well_quoted(taken, delimiter):
+            problem = f'a quote (") opened in this row runs on into line {line + len(taken) - 1}. Close it.'
+            yield line, InputError(problem, source.path, line)
         elif any(cells[len(names) :]):
             fix = f"Put quotes round text that holds {delimiter!r}."
             yield line, InputError(f"{len(cells)} cells under {len(names)} columns. {fix}", source.path, line)
@@ -61,6 +66,23 @@ def read_rows(
             cells += [""] * (len(names) - len(cells))
             yield line, {name: cell for name, cell in zip(names, cells, strict=False) if name}
         line = skipped + reader.line_num + 1
+        taken.clear()
+
+
+def _noted(lines: Iterator[str], taken: list[str]) -> Iterator[str]:
+    for line in lines:
+        taken.append(line)
+        yield line
+
+
+def _is_well_quoted(lines: list[str], delimiter: str) -> bool:
+    """Text after a closing quote is harmless in one line; over several, it means rows were swallowed."""
+    trimmed = (re.sub(rf'" +(?={re.escape(delimiter)}|$)', '"', line) for line in lines)
+    try:
+        list(csv.reader(trimmed, delimiter=delimiter, skipinitialspace=True, strict=True))
+    except csv.Error:
+        return False
+    return True
 
 
 def _find_header(lines: list[str], known: Collection[str]) -> tuple[int, str] | None:

@@ -2,6 +2,7 @@
 
 from array import array
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from fnmatch import fnmatchcase
 from functools import cached_property
 from pathlib import Path
@@ -9,7 +10,7 @@ from typing import IO
 from zlib import crc32
 
 from evalcore._errors import InputError, place
-from evalcore._json import canonical_json
+from evalcore._json import canonical_json, parse_json
 from evalcore._load.reader import Origin, Reader
 from evalcore._records import Case, Run
 
@@ -51,6 +52,9 @@ class CaseIndex:
                         unfit.pop(number, None)
                         check(case)
                 except InputError as problem:
+                    # A problem with a bare case goes away if a full one takes its place.
+                    if number is None and self._bare[known := self.numbers[case.id]]:
+                        number = known
                     if len(problems) + len(unfit) < _MOST_PROBLEMS:
                         unfit[-1 - len(unfit) if number is None else number] = problem
         return [*problems, *unfit.values()]
@@ -159,6 +163,8 @@ class CaseIndex:
         other = place(self._paths[number], self._lines[number]) or "another case"
         difference = f", with another {' and '.join(differing)}" if differing else ""
         problem = f"the id {case.id!r} is also that of {other}{difference}. Give each case its own id."
+        if case.id == str(case.line):
+            problem += " A record without one gets its line number."
         return InputError(problem, case.path, case.line)
 
     def _write_spool(self) -> IO[bytes]:
@@ -182,5 +188,8 @@ def _content(case: Case) -> bytes:
     """What makes a case the same case. 34 in JSON and "34" in a table are one expected answer."""
     expected = case.expected
     scorers = case.scorers and [(spec.type, spec.name, spec.weight, spec.options) for spec in case.scorers]
+    if type(expected) is str and expected.startswith(("{", "[")):
+        with suppress(ValueError):
+            expected = parse_json(expected)
     expected = str(expected) if type(expected) in (int, float) and abs(expected) < 1e300 else expected
     return canonical_json((case.id, case.input, expected, case.criteria, scorers))

@@ -3,11 +3,14 @@
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
-from evalcore._errors import InputError, place
+from evalcore._errors import InputError, place, warn
+from evalcore._load.plain import Position
 from evalcore._load.reader import Origin, Reader, Unclaimed
 from evalcore._pair.cases import CaseIndex
 from evalcore._pair.jobs import Job, default_run_id
 from evalcore._records import Case, Run, changed
+from evalcore._summary import agent_name
+from evalcore._text import count
 
 MOST_NAMES = 100
 
@@ -50,7 +53,7 @@ class Pairing:
                     at_hand = record if with_cases else None
                     continue
                 self.runs += 1
-                number = cases.numbers.get(record.case_id) if record.case_id is not None else None
+                number = cases.numbers.get(record.case_id) if type(record.case_id) is str else None
                 if number is None:
                     number = self._find(record)
                 if number is None:
@@ -60,6 +63,8 @@ class Pairing:
                     yield self._job(number, cases.get(number, at_hand), record)
         if self._fail_missing:
             yield from self._missing()
+        elif len(self._agents) > 1:
+            self._warn_of_gaps()
 
     def number_of(self, case_id: str) -> int:
         """A case that was made up for a run is numbered after the real ones."""
@@ -82,13 +87,18 @@ class Pairing:
 
     def _find(self, run: Run) -> int | None:
         """The number of the run's case; -1 if the filter leaves that case out."""
-        stem = run.path.stem if run.path is not None else None
-        for name in (stem if run.case_id is None else run.case_id, run.run_id):
-            if name is not None and name in self._cases.numbers:
-                return self._cases.numbers[name]
-            if name in self._cases.filtered_out:
-                return -1
-        return self._cases.by_question(run.input) if run.case_id is None and run.input else None
+        cases, stem = self._cases, run.path.stem if run.path is not None else None
+        if isinstance(run.case_id, Position) and (number := cases.by_question(run.input)) is not None:
+            return number
+        for name in filter(None, (stem if run.case_id is None else run.case_id, run.run_id)):
+            for spelling in (name, name.removesuffix(".0"), f"{name}.0"):  # pandas writes 7 as 7.0
+                if spelling in cases.numbers:
+                    if isinstance(name, Position) and not run.input:
+                        warn(f"{place(run.path)} has no ids, so its runs are paired by their line numbers.")
+                    return cases.numbers[spelling]
+                if spelling in cases.filtered_out:
+                    return -1
+        return cases.by_question(run.input) if run.case_id is None and run.input else None
 
     def _without_case(self, run: Run) -> Iterator[Job]:
         # An unreadable run may belong to any case, so it is an error and not a stray.
@@ -98,7 +108,7 @@ class Pairing:
                 name, where = run.case_id or run.run_id, place(run.path, run.line if run.line != 1 else None)
                 self.stray_names.append(f"{name} ({where})" if name and where else name or where)
             return
-        name = run.case_id or self._name_after_file(run)
+        name = str(run.case_id or self._name_after_file(run))
         if run.error is not None or self._cases.is_wanted(name):
             yield self._job(self.number_of(name), Case(id=name, input=run.input), run)
 
@@ -109,10 +119,10 @@ class Pairing:
 
     def _job(self, number: int, case: Case, run: Run) -> Job:
         agent = run.runner, run.model
-        if run.error is None:
+        if run.error is None or run.runner or run.model:
             self._agents[agent] = None
         trial = self._take_trial(agent, number, run.trial)
-        run_id = run.run_id or default_run_id(run.runner, run.model, case.id, trial)
+        run_id = str(run.run_id or "") or default_run_id(run.runner, run.model, case.id, trial)
         return Job(number, case, changed(run, case_id=case.id, run_id=run_id, trial=trial))
 
     def _take_trial(self, agent: Agent, number: int, own: int | None) -> int:
@@ -131,6 +141,16 @@ class Pairing:
             following += 1
         lowest[number] = following
         return trial
+
+    def _warn_of_gaps(self) -> None:
+        """Agents' rates cannot be compared if they are over different cases."""
+        for agent in self._agents:
+            seen, numbers = self._trials[agent], self._cases.numbers.items()
+            if lacking := [name for name, number in numbers if self._answered[number] and number not in seen]:
+                warn(
+                    f"{agent_name(*agent)} has no run of {count(len(lacking), 'case')} that others have, "
+                    f"such as {lacking[0]!r}. --missing fail counts those as failed."
+                )
 
     def _missing(self) -> Iterator[Job]:
         unreadable = {

@@ -14,7 +14,7 @@ _ROWS = 12
 _UNPAIRED = {
     "cases_without_run": ("case", "without a run"),
     "runs_without_case": ("run", "without a case, skipped"),
-    "ignored_files": ("file", "that no loader reads, skipped"),
+    "ignored_files": ("file", "with nothing to score, skipped"),
 }
 
 

@@ -1,5 +1,6 @@
 """Calling reporters so that one's failure costs no result and no other report."""
 
+import inspect
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
@@ -93,6 +94,8 @@ def _hooks(name: str, reporter: Any) -> dict[str, Callable[..., Any]]:
     except pluggy.PluginValidationError as error:
         raise InputError(f"the reporter {name!r} does not fit its hooks: {error}") from None
     hooks = {hook: bound(one) for hook in _HOOKS for one in implementations(manager, hook)}
+    if waiting := [hook for hook in hooks if inspect.iscoroutinefunction(getattr(reporter, hook, None))]:
+        raise InputError(f"`{waiting[0]}` of the reporter {name!r} is async. Make it a plain method.")
     if not hooks:
         raise InputError(f"the reporter {name!r} does nothing. Mark its `evalcore_finish` with @hookimpl.")
     return hooks

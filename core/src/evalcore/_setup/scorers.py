@@ -99,6 +99,8 @@ class Scorers:
         }
         built = attrs.evolve(spec, type=kind, name=name)
         scorer = self._components.build("scorer", built, layers, case.suite, resolvers)
+        if not callable(getattr(scorer, "score", None)):
+            raise InputError(f"the scorer {kind!r} has no method `score(self, case, run)`. Give it one.")
         self._components.names_used.add(spec.type)
         shared = {key: value for layer in layers if layer is not own for key, value in layer.options.items()}
         self.described[name if shared else kind] = {"type": kind, **without_secrets(shared)}

@@ -1,6 +1,7 @@
 """The output folder: one writer at a time, and nothing in it is ever overwritten."""
 
 import os
+import re
 import sys
 import time
 from collections.abc import Iterator
@@ -52,6 +53,15 @@ def cannot_write(path: Path, error: OSError) -> StopRun:
     return StopRun(f"{place(path)} cannot be written: {error.strerror or error}.")
 
 
+def holds_a_run(folder: Path) -> bool:
+    """Whether its manifest is ours: other tools use these file names too."""
+    try:
+        with open(folder / MANIFEST, "rb") as file:
+            return re.match(rb'{\s*"format": \d+,\s*"scorers":', file.read(100)) is not None
+    except OSError:
+        return False
+
+
 def stored_runs(home: Path = HOME) -> list[Path]:
     """The folders of earlier runs that were given no `--out`, oldest first."""
     return sorted(path.parent for path in home.glob(f"*/{MANIFEST}"))
@@ -75,7 +85,7 @@ def claim(out: Path | None, home: Path, resume: bool) -> Iterator[Path]:
         if not _lock(lock.fileno()):
             raise InputError("another run is writing here. Wait for it, or choose another --out.", out)
         held = [name for name in (RESULTS, RUNS, SUMMARY, MANIFEST) if (out / name).exists()]
-        if held and MANIFEST not in held:
+        if held and not holds_a_run(out):
             raise InputError(f"has a {held[0]} that a run would replace. Choose another --out.", out)
         if held and not resume:
             raise InputError("holds an earlier run. Add --resume to finish it, or choose another --out.", out)

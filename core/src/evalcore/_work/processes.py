@@ -1,6 +1,7 @@
 """Child processes that never outlive their time, an interrupt, or this process."""
 
 import asyncio
+import atexit
 import os
 import signal
 import subprocess
@@ -139,7 +140,7 @@ def _tell_warden(change: str, group: int) -> None:
 @cache
 def _warden() -> "subprocess.Popen[bytes]":
     silent = subprocess.DEVNULL
-    return subprocess.Popen(
+    warden = subprocess.Popen(
         ["/bin/sh", "-c", _WARDEN],
         0,
         stdin=subprocess.PIPE,
@@ -149,3 +150,10 @@ def _warden() -> "subprocess.Popen[bytes]":
         env={},
         start_new_session=True,
     )
+    atexit.register(_dismiss, warden)
+    return warden
+
+
+def _dismiss(warden: "subprocess.Popen[bytes]") -> None:
+    with suppress(subprocess.TimeoutExpired):  # a forked child may still hold its input open
+        warden.communicate(timeout=_GRACE_SECONDS)
