@@ -14,8 +14,8 @@ from evalcore_code_judge._findings import from_exit_code, from_json
 from evalcore_code_judge._request import request
 
 _PLACEHOLDER = "{ANSWER_FILE}"
-# Quotes that the user put around it are taken too, since the path brings its own.
-_IN_SHELL = re.compile(r"""(["']?)\{ANSWER_FILE\}\1""")
+# Quotes or a `$` that the user added are taken too, since the path comes quoted.
+_IN_SHELL = re.compile(r"""(["']?)\$?\{ANSWER_FILE\}\1""")
 _PY_COMPILE = re.compile(r"""\s-m\s*py_compile(\s+["']?\{ANSWER_FILE\}["']?)?\s*$""")
 
 
