@@ -19,9 +19,8 @@ def pair_in_order(fits: Sequence[int], calls: int) -> list[int | None]:
     end = calls
     for step in reversed(range(len(fits))):
         growth = ~rows[step + 1] & ((1 << end) - 1)
-        end = growth.bit_length()
         if growth.bit_count() > (~rows[step] & ((1 << end) - 1)).bit_count():
-            paired[step] = end = end - 1
+            paired[step] = end = growth.bit_length() - 1
     return paired
 
 
