@@ -1,18 +1,21 @@
 """What a component may know about where and how it is used."""
 
 import os
+import re
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import attrs
 
-from evalcore._load.source import Limits
+from evalcore._errors import InputError, warn
+from evalcore._load.source import Limits, Source
 
 if TYPE_CHECKING:
     from evalcore._records import Run
 
 _DEFAULT_TIMEOUT = 120.0
+_LONGEST_PATH = 1024
 
 
 @attrs.frozen(kw_only=True)
@@ -41,6 +44,33 @@ class Context:
         if written.startswith("/"):  # a suite may mean its project's root by this
             candidates += [root / written.lstrip("/") for root in self.roots]
         return next((Path(os.path.abspath(one)) for one in candidates if os.path.exists(one)), None)
+
+    def text_or_file(self, written: str, option: str) -> str:
+        """The text of the file that an option names, or else the option's own text.
+
+        Raises ValueError if it is empty, or looks like a path and there is no such file.
+        """
+        text = written.strip()
+        if text and len(text) <= _LONGEST_PATH and "\n" not in text and "{{" not in text:
+            if (path := self.find(text)) is not None and path.is_file():
+                try:
+                    text = Source(path, limits=self.limits).text()
+                except InputError as error:
+                    raise ValueError(f"`{option}`: {error}") from error
+            elif re.fullmatch(r"(?i)\S*[/\\.]\S*\w|.*\.(md|markdown|txt|prompt)", text):
+                where = f"names the file {text}, which is not in {self.folder.absolute()}"
+                raise ValueError(f"`{option}` {where}. Correct the path, or write the text itself here.")
+        if not text.strip():
+            raise ValueError(f"`{option}` is empty. Write it, or leave the option out.")
+        return text
+
+    def require_folder(self, folder: Path | None, option: str) -> None:
+        """Raises ValueError if an option names no folder; with `checking`, that is only a warning."""
+        if folder is not None and not folder.is_dir():
+            problem = f"`{option}` is not a folder: {folder}. Create it, or correct the path."
+            if not self.checking:
+                raise ValueError(problem)
+            warn(problem)
 
     def timeout(self, own: float | None = None) -> float:
         """The seconds allowed for one call: `--agent-timeout`, else the component's `own`, else 120."""

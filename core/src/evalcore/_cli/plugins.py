@@ -1,10 +1,10 @@
 """`evalcore plugins`."""
 
 import inspect
-import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from types import UnionType
+from typing import Any, Literal, Union, get_args, get_origin
 
 import attrs
 import click
@@ -18,6 +18,18 @@ from evalcore._setup.plugins import ROLES, Entry, Registry
 from evalcore._terminal import echo
 from evalcore._text import one_line
 from evalcore._work.judge import Judge
+from evalcore._work.scoring import BoundScorer
+
+_WORDS = {
+    str: "text",
+    int: "whole number",
+    float: "number",
+    bool: "true | false",
+    Path: "path",
+    Any: "anything",
+    Judge: "PROVIDER/MODEL or a target's name",
+    BoundScorer: "scorer",
+}
 
 
 @click.command("plugins", short_help="List what is installed, or one component's options.")
@@ -73,8 +85,19 @@ def _about(component: Any) -> str:
 
 
 def _kind(kind: Any) -> str:
-    text = kind.__name__ if isinstance(kind, type) else str(kind or "any")
-    return re.sub(r"\b(?:\w+\.)+(?=\w)| \| None", "", text)
+    """A type as someone who writes a config would say it."""
+    origin, parts = get_origin(kind), [part for part in get_args(kind) if part not in (type(None), ...)]
+    if origin is Literal:
+        return " | ".join(map(str, parts))
+    if origin in (Union, UnionType):
+        return " or ".join(dict.fromkeys(map(_kind, parts)))
+    if origin in (list, tuple, set, frozenset, Sequence):
+        return f"list of {_kind(parts[0])}" if parts else "list"
+    if kind in _WORDS:
+        return _WORDS[kind]
+    return (
+        "mapping" if origin in (dict, Mapping) or attrs.has(kind) else getattr(kind, "__name__", "anything")
+    )
 
 
 def _default(field: Any) -> str:

@@ -13,7 +13,7 @@ import cattrs
 
 from evalcore._errors import InputError, suggest
 from evalcore._json import as_text, parse_json
-from evalcore._setup.options import FlagText, Site, build, option_fields
+from evalcore._setup.options import FlagText, Site, build, field_named, option_fields
 
 _site: ContextVar[Site] = ContextVar("site")
 _SEQUENCES = (list, tuple, set, frozenset, Sequence)
@@ -91,6 +91,8 @@ def _union(value: Any, kind: Any) -> Any:
         type(value) in kinds and not isinstance(value, dict | list)
     ):
         return value
+    if isinstance(value, Mapping | str) and all(map(_tag, kinds)):
+        return _tagged({"type": value} if isinstance(value, str) else value, kinds)
     problems = []
     for one in kinds:
         try:
@@ -98,6 +100,22 @@ def _union(value: Any, kind: Any) -> Any:
         except InputError as problem:
             problems.append(problem)
     raise problems[-1]
+
+
+def _tag(kind: Any) -> Any:
+    """A record's `type` field, if it is a choice of words: in a union, it tells which record is meant."""
+    field = field_named(kind, "type") if attrs.has(kind) else None
+    return field if field and get_origin(field.type) is Literal else None
+
+
+def _tagged(value: Mapping[str, Any], kinds: list[Any]) -> Any:
+    by_tag = {tag: kind for kind in kinds for tag in get_args(_tag(kind).type)}
+    default = next((_tag(kind).default for kind in kinds if _tag(kind).default is not attrs.NOTHING), "")
+    tag = str(value.get("type", default))
+    if tag not in by_tag:
+        problem = f"{tag!r} is not known." if tag else "is missing."
+        raise _site.get().at("type").problem(f"{problem} {suggest(tag, by_tag)}")
+    return _record(value, by_tag[tag])
 
 
 def _each(items: Iterable[tuple[str | int, Any, Any]]) -> list[Any]:

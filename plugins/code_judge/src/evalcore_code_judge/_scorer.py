@@ -7,7 +7,7 @@ from typing import Literal
 
 import attrs
 
-from evalcore import Case, Context, Run, Score, warn
+from evalcore import Case, Context, Run, Score
 from evalcore.support import Finished, run_command, shell_quote
 from evalcore_code_judge._code import find_code
 from evalcore_code_judge._findings import from_exit_code, from_json
@@ -55,11 +55,7 @@ class CodeJudge:
         name = self.file_name
         if name is not None and (not name.strip(". ") or re.search(r"[/\\:\0]", name)):
             raise ValueError(f"`file_name` must be a name with no folder, such as Main.java, not {name!r}.")
-        if self.cwd is not None and not self.cwd.is_dir():
-            problem = f"`cwd` is not a folder: {self.cwd}. Create it, or correct the path."
-            if not self.context.checking:
-                raise ValueError(problem)
-            warn(problem)
+        self.context.require_folder(self.cwd, "cwd")
 
     @property
     def _line(self) -> str:

@@ -4,12 +4,10 @@ import json
 import re
 from collections.abc import Sequence
 
-from evalcore import Context, InputError, Judge, Message, Score, Source
+from evalcore import Judge, Message, Score
 from evalcore_composite._results import for_judge, read_finding
 
 _VARIABLE = re.compile(r"\{\{\s*EVALUATOR_RESULTS_JSON\s*\}\}", re.IGNORECASE)
-_FILE_NAME = re.compile(r"\S*[/\\.]\S*\w|.*\.(?:md|markdown|txt|prompt)", re.IGNORECASE)
-_LONGEST_PATH = 1024
 
 _SYSTEM = """\
 Several evaluators have each assessed the same answer from an AI agent. You combine their results \
@@ -25,7 +23,7 @@ Reply with one JSON object and nothing else, with these keys in this order:
 - "score": a number from 0 to 1. From 0.8 the answer passes, from 0.6 it is borderline, and below \
 that it fails."""
 
-_DEFAULT_PROMPT = """\
+DEFAULT_PROMPT = """\
 Decide how good the answer is as a whole. Give each evaluator influence in proportion to its weight. \
 Where they disagree, go by the evidence in their reasoning. A serious fault, such as a wrong or \
 unsafe answer, is not made up for by strengths in lesser matters."""
@@ -38,26 +36,6 @@ _SCHEMA = {
     "required": list(_PROPERTIES),
     "additionalProperties": False,
 }
-
-
-def read_prompt(prompt: str | None, context: Context) -> str:
-    """The text of the file that `prompt` names, or `prompt` itself. Raises ValueError."""
-    text = _DEFAULT_PROMPT if prompt is None else prompt.strip()
-    if text and len(text) <= _LONGEST_PATH and "\n" not in text and not _VARIABLE.search(text):
-        path = context.find(text)
-        if path is not None and path.is_file():
-            try:
-                text = Source(path, limits=context.limits).text()
-            except InputError as error:
-                raise ValueError(f"`prompt`: {error}") from error
-        elif _FILE_NAME.fullmatch(text):
-            raise ValueError(
-                f"`prompt` names the file {text}, which is not in {context.folder.absolute()}. "
-                "Correct the path, or write the prompt itself here."
-            )
-    if not text.strip():
-        raise ValueError("`prompt` is empty. Write one, or leave the option out for the default.")
-    return text
 
 
 async def ask(judge: Judge, template: str, scores: Sequence[Score]) -> Score:

@@ -8,7 +8,7 @@ from typing import Any
 import attrs
 
 from evalcore import BoundScorer, Case, Run, Score, WorkError
-from evalcore_composite._aggregator import Aggregator
+from evalcore_composite._aggregator import Average, Judged, Script
 from evalcore_composite._results import listed
 
 _MEMBER_KEYS = ("name", "type", "weight", "verdict", "score", "reason", "details")
@@ -29,13 +29,13 @@ class Composite:
     """
 
     evaluators: tuple[BoundScorer, ...] = attrs.field(metadata={"aliases": ("scorers", "members")})
-    aggregator: Aggregator = attrs.field(factory=Aggregator)
+    aggregator: Average | Script | Judged = attrs.field(factory=Average)
     _members: tuple[BoundScorer, ...] = attrs.field(init=False, repr=False)
 
     def __attrs_post_init__(self) -> None:
         if not self.evaluators:
             raise ValueError("`evaluators` is empty. List the scorers to combine.")
-        weights = self.aggregator.weights or {}
+        weights = self.aggregator.weights if isinstance(self.aggregator, Average) else {}
         names = Counter(member.name for member in self.evaluators)
         for name in weights:
             if names[name] != 1:
@@ -48,7 +48,7 @@ class Composite:
             attrs.evolve(member, name=name, weight=weights.get(member.name, member.weight))
             for member, name in zip(self.evaluators, _distinct_names(self.evaluators), strict=True)
         )
-        if self.aggregator.averages and not any(member.weight for member in members):
+        if isinstance(self.aggregator, Average) and not any(member.weight for member in members):
             where = "aggregator.weights" if weights else "evaluators"
             raise ValueError(f"`{where}` leaves every member at weight 0, so nothing decides. Raise one.")
         object.__setattr__(self, "_members", members)
@@ -57,7 +57,7 @@ class Composite:
         scores = await _score_all(self._members, case, run)
         members = {"members": [{key: getattr(score, key) for key in _MEMBER_KEYS} for score in scores]}
         # In an average, weight 0 only informs. A script or a judge may act on any member.
-        counted = [score for score in scores if score.weight or not self.aggregator.averages]
+        counted = [score for score in scores if score.weight or not isinstance(self.aggregator, Average)]
         if errors := [f"{score.name}: {score.reason}" for score in counted if score.verdict == "error"]:
             return Score.error("; ".join(errors), members)
         try:
