@@ -73,7 +73,7 @@ def test_a_prompt_unfit_for_a_command_line_needs_the_prompt_file(launch, prompt)
         ("eval {PROMPT}", {}, "second shell"),
         ("agent <<'END'\n{PROMPT}\nEND", {}, "here-document"),
         ("agent", {"files_format": "{pth}"}, "Did you mean {path}?"),
-        ("agent", {"cwd": "nowhere"}, "cwd is not a folder"),
+        ("agent", {"cwd": "nowhere"}, "`cwd` is not a folder"),
         ("agent", {"timeout_seconds": 0}, "timeout_seconds"),
         ("agent", {"healthcheck": {"type": "http"}}, "needs a url"),
         ("agent", {"healthcheck": {"type": "command"}}, "needs a command_template"),

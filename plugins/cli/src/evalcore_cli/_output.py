@@ -20,7 +20,7 @@ def read_run(source: Source, context: Context) -> Run:
     if _is_record(source.document):
         return _run_of(source.document)
     logged = context.load_runs(source.path)
-    if any(map(_has_answer_key, source.head)):
+    if any(map(_resembles_saved_run, source.head)):
         # Saved runs look like this, but so does an answer in JSON. Only a trace tells them apart.
         logged = [run for run in logged if run.messages is not None]
     if len(logged) > 1:
@@ -46,7 +46,7 @@ def read_batch(source: Source, ids: Collection[str]) -> dict[str, Run]:
             unreadable = unreadable or f" Line {line} is unreadable: {problem}"
         elif case_id in runs:
             runs[case_id] = Run(error=f"the agent's batch has the id {case_id!r} again on line {line}.")
-        elif _is_record(record) or "answer" in record or record.get("error"):
+        elif _is_record(record) or "answer" in record or run_from_record(record).error:
             runs[case_id] = _run_of(record)
         else:
             runs[case_id] = Run(error=f"line {line} of the agent's batch has no `text` or `output_messages`.")
@@ -71,13 +71,14 @@ def _is_record(value: Any) -> bool:
     return has_events or "output_messages" in value or "text" in value
 
 
-def _has_answer_key(value: Any) -> bool:
-    return isinstance(value, dict) and any(key.strip().lower() == "answer" for key in value)
+def _resembles_saved_run(value: Any) -> bool:
+    keys = {key.strip().lower() for key in value} if isinstance(value, dict) else set()
+    return "answer" in keys or ("error" in keys and "type" not in keys)  # a log's events have a type
 
 
 def _run_of(record: Mapping[str, Any]) -> Run:
     run = run_from_record({key: value for key, value in record.items() if key not in _NOT_THE_AGENTS_TO_SAY})
-    if run.error and run.error != record.get("error"):
+    if run.error and not record.get("error"):
         return attrs.evolve(run, error=f"the agent's output cannot be read: {run.error}")
     has_answered = record.get("answer") is not None or (run.answer and record.get("output_messages"))
     if has_answered or record.get("text") is None:

@@ -74,8 +74,8 @@ class CliTarget:
             ("cwd", self.cwd),
             ("healthcheck cwd", self.healthcheck and self.healthcheck.cwd),
         ):
-            if cwd and not self.context.checking and not os.path.isdir(folder := self._folder(cwd)):
-                raise ValueError(f"{option} is not a folder: {folder}. Check the path")
+            if cwd and not cwd.startswith("${{"):  # a variable need not be set for `validate`
+                self.context.require_folder(self._folder(cwd), option)
 
     @property
     def batching(self) -> bool:
