@@ -85,6 +85,7 @@ def evalcore_load(source):
     [
         ('{"output_messages": [{"role": "assi', "cut off"),
         ('{"id": "c0", "output_messages": [{"role": "assi', "cut off"),
+        ('starting\n{"output_messages": []}', "other text before"),
         ('{"output_messages": "hello"}', "must be a list"),
         ('{"output_messages": [{"tool_calls": [{}]}]}', "has no name"),
         ('{"text": "", "error": "rate limited"}', "rate limited"),

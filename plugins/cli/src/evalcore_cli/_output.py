@@ -12,6 +12,7 @@ from evalcore.support import as_name, as_text, one_line, run_from_record
 _EVENTS = ("tool_call", "tool_result", "model_step", "message", "error")
 _BEGINS_AS_RECORD = re.compile(r'\s*\{\s*"(?:output_messages|text)"\s*:')
 _NAMES_A_TRACE = re.compile(r'"(?:output_messages|trace)"\s*:\s*\[')
+_RECORD_BELOW = re.compile(r'\n\{\s*"output_messages"\s*:')
 _NOT_THE_AGENTS_TO_SAY = ("text", "trial")
 
 
@@ -28,6 +29,8 @@ def read_run(source: Source, context: Context) -> Run:
     if logged:
         return logged[0]
     text = source.text()
+    if _RECORD_BELOW.search(text.lstrip()):
+        raise InputError("it has other text before its JSON object. Write only the object; log to stderr.")
     if _BEGINS_AS_RECORD.match(text) or (text.lstrip().startswith("{") and _NAMES_A_TRACE.search(text)):
         for _, record in source.records():
             if isinstance(record, InputError):
