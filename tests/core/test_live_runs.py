@@ -142,3 +142,14 @@ def test_a_mistyped_target(target, message):
     write("evalcore.toml", '[target.agent]\nprovider = "nosuch"')
     with pytest.raises(InputError, match=message):
         run(target)
+
+
+def test_a_configs_target_works_in_the_configs_folder_also_for_a_suite(cli):
+    write("answer.txt", "1")
+    write("evalcore.toml", '[target.a]\nprovider = "cli"\ncommand_template = "cp answer.txt {OUTPUT_FILE}"')
+    case = {"id": "1", "outcome": "x", "input_messages": [{"role": "user", "content": "go"}]}
+    write(
+        "evals/s.yaml",
+        {"evalcases": [{**case, "expected_messages": [{"role": "assistant", "content": "1"}]}]},
+    )
+    assert cli("run", "evals/s.yaml", "--target", "a", "--scorer", "static_json").verdicts == {"1": "pass"}

@@ -185,5 +185,5 @@ def test_a_stray_quote_does_not_swallow_rows_in_silence(cli):
 
 def test_text_blocks_are_text(cli):
     content = [{"type": "thinking", "thinking": "47?"}, {"type": "text", "text": "48"}]
-    write("d.jsonl", [{"expected": 48, "output_messages": [{"role": "assistant", "content": content}]}])
+    write("d.jsonl", [{"expected": 48, "output_messages": [{"role": "Assistant", "content": content}]}])
     assert cli("run", "d.jsonl", *SCORE).results[0]["answer"] == "48"

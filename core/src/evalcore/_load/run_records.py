@@ -147,7 +147,7 @@ def _message(record: Mapping[str, Any]) -> Message:
         raise ValueError('`tool_calls` must be a list, such as [{"tool": "search"}].')
     content, metadata = record.get("content"), record.get("metadata")
     return Message(
-        role=as_name(record.get("role")) or "assistant",
+        role=(as_name(record.get("role")) or "assistant").lower(),
         content=None if content is None else _content_text(content),
         tool_calls=tuple(map(_call, calls)),
         name=as_name(record.get("name")),

@@ -102,4 +102,6 @@ class Components:
             records = list(reader.read(Origin(path, cases=False, runs=True, named=True), cases=False))
         except Unclaimed:
             return []
-        return [record for record in records if isinstance(record, Run)]
+        runs = [record for record in records if isinstance(record, Run)]
+        damage = [Run(error=str(record), path=path) for record in records if isinstance(record, InputError)]
+        return runs + damage if runs else []  # with no run at all, it may be a plain answer

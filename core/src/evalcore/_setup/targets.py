@@ -106,11 +106,11 @@ class Targets:
         own = [_only(layer, common=False) for layer in layers]
         common = [only for layer in layers if (only := _only(layer, common=True)).options]
         workers = read_options(_Common, common, wanted).workers
-        return (
-            wanted,
-            self._components.build("target", attrs.evolve(defined, name=wanted), own, case.suite),
-            workers,
-        )
+        suite = case.suite
+        if suite is not None and wanted not in suite.targets:
+            suite = attrs.evolve(suite, roots=())  # the config's target has the config's folder
+        target = self._components.build("target", attrs.evolve(defined, name=wanted), own, suite)
+        return wanted, target, workers
 
     def _unknown(self, name: str, case: Case, asked_by: Spec | None) -> InputError:
         names = [*(case.suite.targets if case.suite else ())]
