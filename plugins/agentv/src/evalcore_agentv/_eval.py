@@ -55,6 +55,7 @@ def _options(_: click.Context, __: click.Parameter, given: Sequence[str]) -> dic
 @click.option("--dump-prompts", type=_FOLDER, metavar="DIR", help="Write prompts here; . is .agentv/prompts.")
 @click.option("--dump-traces", is_flag=True, help="Write each run's trace to .agentv/traces.")
 @click.option("--include-trace", is_flag=True, help="Add each run's trace to its result.")
+@click.option("--encoding", metavar="NAME", help="The code page of files that are not Unicode.")
 @click.option("--judge", metavar="NAME", help="The judge: PROVIDER/MODEL, or a target's name.")
 @click.option("--fail-under", metavar="RATE", callback=_rate, help="Exit with 1 below this pass rate.")
 @click.option("--max-errors", type=int, metavar="N", help="Exit with 3 above this many.  [default: 0]")
@@ -83,7 +84,7 @@ def command(patterns: tuple[str, ...], **flags: Any) -> int:
         )
     ungraded = _dry_run.Ungraded()
     same = ("target", "workers", "agent_timeout", "max_retries", "cache", "judge", "fail_under", "max_errors")
-    arguments = {name: flags[name] for name in (*same, "options")}
+    arguments = {name: flags[name] for name in (*same, "options", "encoding")}
     arguments |= {"plugins": [selection], "reporters": _reporters(flags)}
     if stand_in:
         arguments |= {"target": _dry_run.NAME, "judge": _dry_run.NAME, "max_errors": sys.maxsize}

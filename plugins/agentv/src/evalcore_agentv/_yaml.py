@@ -220,10 +220,14 @@ def _explain(error: yaml.MarkedYAMLError, text: str, source: Source) -> InputErr
     number = min(mark.line if mark else 0, len(lines) - 1)
     written = lines[number]
     indent = written[: len(written) - len(written.lstrip())]
-    if "\t" in indent or "tab" in problem:
+    if "nesting depth" in problem:  # libyaml has a bound of its own, which it can meet while looking ahead
+        fix = f"Flatten it to the limit of {source.limits.depth} levels (limits.depth)."
+    elif written.startswith("```"):
+        fix = "Remove the Markdown fence around the YAML."
+    elif "\t" in indent or "tab" in problem:
         fix = "Indent with spaces, not tabs."
-    elif indent.strip(" "):
-        fix = "Retype the no-break spaces that indent this line as plain ones."
+    elif indent.strip(" ") or any(":\xa0" in one for one in lines[max(number - 1, 0) : number + 1]):
+        fix = "Retype the no-break spaces on this line, or the one above, as plain ones."
     elif "escape" in problem or "hexdecimal" in problem:
         fix = "A backslash in double quotes starts an escape: use single quotes, or double it."
     elif "quoted scalar" in context:
