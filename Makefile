@@ -3,7 +3,7 @@ BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 READY := .venv/ready
 SOURCE := core/src $(wildcard plugins/*/src)
 
-.PHONY: demo test lint format setup test-install bench
+.PHONY: demo test lint format setup test-install test-real-judge
 
 demo: $(READY)
 	$(BIN)/evalcore run --scorer static_json
@@ -26,6 +26,9 @@ setup: $(READY)
 # These need more than `make test` may ask for, so each installs its own needs.
 test-install: $(READY)
 	$(BIN)/pytest -q tests/extra/install
+
+test-real-judge: $(READY)
+	$(BIN)/pytest -q tests/extra/real_judge
 
 $(BIN)/uv:
 	$(PYTHON) -m venv .venv

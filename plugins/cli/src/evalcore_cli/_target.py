@@ -100,7 +100,7 @@ class CliTarget:
 
     async def run(self, case: Case, trial: int, attempt: int) -> Run:
         request = _Request(
-            id=case.id,
+            id=_own_id(case),
             prompt=case.input,
             prompt_file=case.input.encode(errors="replace"),
             guidelines=case.guidelines,
@@ -114,14 +114,15 @@ class CliTarget:
     async def run_batch(self, cases: Sequence[Case], trial: int, attempt: int) -> dict[str, Run]:
         request = _Request(
             id="batch",
-            prompt_file=b"".join(to_json({"id": case.id, "input": case.input}) + b"\n" for case in cases),
+            prompt_file=b"".join(to_json({"id": _own_id(one), "input": one.input}) + b"\n" for one in cases),
             files=[file for case in cases for file in (*case.guidelines, *case.files)],
             trial=trial,
             attempt=attempt,
         )
         with self._workspace("output.jsonl") as output:
-            runs = read_batch(await self._ask(request, output), dict.fromkeys(case.id for case in cases))
-            return {case_id: self._located(run, output) for case_id, run in runs.items()}
+            ids = {_own_id(case): case.id for case in cases}
+            runs = read_batch(await self._ask(request, output), dict.fromkeys(ids))
+            return {ids[own]: self._located(run, output) for own, run in runs.items() if own in ids}
 
     async def _ask(self, request: _Request, output: Path) -> Source:
         timeout = self.context.timeout(self.timeout_seconds)
@@ -208,3 +209,8 @@ def _way_round(error: WorkError, used: set[str], values: Mapping[str, str]) -> s
     if max(texts, key=lambda name: len(values[name])) == "GUIDELINES":
         return " Use {FILES} in place of {GUIDELINES}: it names the guideline files."
     return " Use {PROMPT_FILE} in place of {PROMPT}: it names a file that holds the prompt."
+
+
+def _own_id(case: Case) -> str:
+    """The id as the case's suite has it, also where `eval` had to tell it from another suite's."""
+    return str(case.metadata.get("eval_id", case.id) if case.suite else case.id)

@@ -1,0 +1,1 @@
+"""Have a judge grade an answer or a whole run."""

@@ -1,0 +1,1 @@
+"""Have a judge check an answer against a list of rubrics."""
