@@ -3,6 +3,7 @@
 from evalcore._files import write_file
 from evalcore._json import as_text, parse_json, to_json
 from evalcore._load.run_records import as_name, run_from_record, run_to_record
+from evalcore._setup.judges import open_judge
 from evalcore._setup.specs import spec_from_record
 from evalcore._terminal import echo
 from evalcore._text import FileNames, one_line, printable
@@ -15,6 +16,7 @@ __all__ = [
     "as_text",
     "echo",
     "one_line",
+    "open_judge",
     "parse_json",
     "printable",
     "run_command",

@@ -95,7 +95,7 @@ class Scorers:
         layers = [*before, *given, *after]
         resolvers: dict[type, Resolver] = {
             BoundScorer: partial(self._nested, case, depth + 1),
-            Judge: partial(self._targets.judge, case),
+            Judge: lambda value, _: self._targets.judge(case, value, f"the scorer {kind!r}"),
         }
         built = attrs.evolve(spec, type=kind, name=name)
         scorer = self._components.build("scorer", built, layers, case.suite, resolvers)

@@ -7,7 +7,7 @@ import attrs
 from evalcore._errors import InputError, suggest
 from evalcore._records import Case, Spec
 from evalcore._setup.components import Components
-from evalcore._setup.options import Site, read_options, takes_context
+from evalcore._setup.options import read_options, takes_context
 from evalcore._work.agent import Agent
 from evalcore._work.cache import ReplyCache
 from evalcore._work.judge import Judge
@@ -59,7 +59,7 @@ class Targets:
             )
         return self._agents[key]
 
-    def judge(self, case: Case, own: Any, site: Site) -> Judge:
+    def judge(self, case: Case, own: Any, asker: str) -> Judge:
         """The judge for a scorer, which may name its `own`."""
         settings = self._settings
         target = settings.target or case.target
@@ -75,7 +75,7 @@ class Targets:
         ):
             wanted = target
         if wanted is None:
-            raise InputError(f"the scorer {site.layer.type!r} needs a judge. {_SET_A_JUDGE}")
+            raise InputError(f"{asker} needs a judge. {_SET_A_JUDGE}")
         asked_by = defined if wanted is theirs else None
         key = _key(wanted, case, shared=True)
         if key not in self._judges:
