@@ -95,3 +95,8 @@ def test_a_program_that_cannot_start(command, message):
 def test_quoted_text_stays_text():
     text = 'it\'s "$(touch x)" `y` \\ * \n; é'
     assert asyncio.run(run_command(f"printf %s {shell_quote(text)}", timeout=30)).stdout.decode() == text
+
+
+def test_output_is_not_cut_in_the_middle_of_a_key():
+    finished = python("import sys; sys.exit('made-up-key-0123456789 ' + 'word ' * 78)")
+    assert finished.last_words.startswith("... word")

@@ -59,7 +59,7 @@ def test_weight_zero_only_informs(cli):
         ("", ["--set", "static_json.tolerance=much"], "must be a number, not 'much'"),
         ("", ["--set", "tolerance"], "NAME.OPTION=VALUE"),
         ("", ["--fail-under", "80"], "write 0.8 for 80%"),
-        ("", ["--jobs", "0"], "'jobs' must be > 0"),
+        ("", ["--jobs", "0"], "--jobs must be > 0"),
         ("", ["--reporter", "nosuch"], "no reporter named 'nosuch'"),
         ("", ["--trials", "3"], "--trials repeats a live agent"),
         ("", ["--config", "nowhere.toml"], "nowhere.toml"),

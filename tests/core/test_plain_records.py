@@ -187,3 +187,28 @@ def test_text_blocks_are_text(cli):
     content = [{"type": "thinking", "thinking": "47?"}, {"type": "text", "text": "48"}]
     write("d.jsonl", [{"expected": 48, "output_messages": [{"role": "Assistant", "content": content}]}])
     assert cli("run", "d.jsonl", *SCORE).results[0]["answer"] == "48"
+
+
+@pytest.mark.parametrize(
+    "trace",
+    [
+        {"output_messages": [{"content": "1"}], "trace": [{"type": "tool_call", "name": "A"}]},
+        {"answer": "1", "trace": [{"type": "toolCall", "name": "A"}]},
+        {
+            "output_messages": [
+                {"content": [{"type": "text", "text": "1"}, {"type": "tool_use", "name": "A"}]}
+            ]
+        },
+    ],
+)
+def test_no_call_is_dropped(cli, trace):
+    write("d.jsonl", [{"expected": 1, **trace}])
+    (result,) = cli("run", "d.jsonl", *SCORE).results
+    assert (result["tools"], result["answer"]) == (["A"], "1")
+
+
+@pytest.mark.parametrize("path", ["d.jsonl", "out/runs.jsonl"])
+def test_a_report_replaces_no_input_and_no_stored_file(cli, path):
+    write("d.jsonl", LINES)
+    done = cli("run", "d.jsonl", *SCORE, "--out", "out", "--reporter", f"agentv:{path}")
+    assert done.code == 2 and "would replace this file" in done.stderr

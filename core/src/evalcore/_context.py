@@ -25,13 +25,14 @@ class Context:
     `folder` holds the file that asked for the component. `env` is the environment, with a suite's
     variables under it. With `checking`, nothing will run: do not insist that programs or keys exist.
     `processes` is how many processes share the work, and so must share any rate limit. `limits`
-    has the user's `record_mb`, `depth` and `yaml_alias_nodes`.
+    has the user's `record_mb`, `depth` and `yaml_alias_nodes`, and `include_trace` is that flag.
     """
 
     folder: Path = Path()
     roots: tuple[Path, ...] = ()
     env: Mapping[str, str] = attrs.field(factory=lambda: dict(os.environ), repr=False)
     checking: bool = False
+    include_trace: bool = False
     processes: int = 1
     limits: Limits = attrs.field(factory=Limits)
     _agent_timeout: float | None = None

@@ -112,6 +112,11 @@ class Case:
     path: Path | None = None
     line: int | None = None
 
+    @property
+    def written_id(self) -> str:
+        """The id in the case's file. Where suites share one, each case's `id` is `SUITE/ID`."""
+        return str(self.metadata.get("written_id", self.id))
+
 
 @attrs.frozen(kw_only=True, slots=False)
 class Run:

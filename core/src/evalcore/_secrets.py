@@ -14,7 +14,7 @@ T = TypeVar("T")
 
 HIDDEN = "[hidden]"
 _SHORTEST = 12  # a shorter value, such as "none", may well be part of an answer
-_SECRET_NAME = re.compile(r"(?i)(^|[_-])(api_?key|key|token|secret|password|passwd|authorization)$")
+_SECRET_NAME = re.compile(r"(?i)(^|[_-])(api_?key|key|token|secret|password|passwd|pass|pw|authorization)$")
 _SECRET_OPTION = re.compile(r"(?i)(api_?key|(access|auth|api)_?token|secret|password|authorization)$")
 
 

@@ -190,7 +190,10 @@ def test_suites_may_reuse_ids(evaluate, pattern):
         suite(counted("a", expected), counted("b"), path=f"evals/{folder}/s.yaml")
     targets(path="evals/targets.yaml")
     done, _ = evaluate(pattern, "--eval-id", "a", "--verbose")
-    assert done.verdicts == {"a": "pass", "s/a": "pass", "s-2/a": "fail"} and "fail s-2/a" in done.stderr
+    assert (
+        done.verdicts == {"evals/x/s.yaml/a": "pass", "evals/y/s.yaml/a": "pass", "evals/z/s.yaml/a": "fail"}
+        and "fail evals/z/s.yaml/a" in done.stderr
+    )
     assert [r["eval_id"] for r in read_lines("r.jsonl")] == ["a"] * 3
 
 

@@ -21,7 +21,7 @@ KEYS = frozenset({
     "tags", "run_id", "trial", "runner", "model", "usage", "error", "warnings", "trace", "metadata",
 })  # fmt: skip
 USAGE_FIELDS = tuple(attrs.fields_dict(Usage))
-_BLOCKS = ("text", "input_text", "output_text", "thinking", "reasoning")
+_BLOCKS = ("text", "input_text", "output_text", "thinking", "reasoning", "tool_use", "tool_result")
 _USAGE_ALIASES = {"input_tokens": "prompt_tokens", "output_tokens": "completion_tokens"}
 
 
@@ -39,8 +39,9 @@ def run_from_record(record: Mapping[str, Any], path: Path | None = None, line: i
             trial = _trial(record["trial"])
         if get("output_messages") is not None:
             messages = messages_from_records(record["output_messages"])
-        elif isinstance(get("trace"), list):
-            messages = _from_events(record["trace"])
+        if isinstance(get("trace"), list) and not any(message.tool_calls for message in messages or ()):
+            events = _from_events(record["trace"])
+            messages = messages if events is None else events + (messages or ())
         if get("usage") is not None:
             usage = _usage(record["usage"])
     except ValueError as problem:
@@ -146,6 +147,8 @@ def _message(record: Mapping[str, Any]) -> Message:
     if not isinstance(calls, list):
         raise ValueError('`tool_calls` must be a list, such as [{"tool": "search"}].')
     content, metadata = record.get("content"), record.get("metadata")
+    if isinstance(content, list):
+        calls = [*calls, *(one for one in content if isinstance(one, dict) and one.get("type") == "tool_use")]
     return Message(
         role=(as_name(record.get("role")) or "assistant").lower(),
         content=None if content is None else _content_text(content),
@@ -201,7 +204,7 @@ def _from_events(events: list[Any]) -> tuple[Message, ...] | None:
     for event in events:
         kind, text = event.get("type"), as_text(event.get("text")) or None
         timestamp = as_name(event.get("timestamp"))
-        if kind == "tool_call":
+        if re.fullmatch(r"(?i)(tool|function)[ _.-]?(call|use)", str(kind)):
             call = _call(event)
             for key in (("id", call.id), ("name", call.tool), ("name", None)):
                 waiting.setdefault(key, []).append(len(messages))

@@ -12,7 +12,7 @@ from zlib import crc32
 from evalcore._errors import InputError, place
 from evalcore._json import canonical_json, parse_json
 from evalcore._load.reader import Origin, Reader
-from evalcore._records import Case, Run
+from evalcore._records import Case, Run, Suite, changed
 
 _KEPT_CASES = 10_000
 _KEPT_BYTES = 32 << 20
@@ -26,6 +26,13 @@ class CaseIndex:
     def __init__(self, reader: Reader, origins: Sequence[Origin], patterns: Sequence[str]) -> None:
         self._reader, self._patterns = reader, patterns
         self._origins = [origin for origin in origins if origin.cases]
+        self._suites: dict[str, dict[Path | None, str]] = {}  # for an id: each suite that has it
+        self._spool: IO[bytes] | None = None
+        self._offsets = array("q")
+        self._start_over()
+
+    def _start_over(self) -> None:
+        self._shared = {name: suites for name, suites in self._suites.items() if len(suites) > 1}
         self.numbers: dict[str, int] = {}
         self.filtered_out: set[str] = set()
         self._kept: list[Case] = []
@@ -34,14 +41,19 @@ class CaseIndex:
         self._paths: list[Path | None] = []
         self._bare = bytearray()
         self._uneven: set[int] = set()  # those whose records are not all alike
-        self._spool: IO[bytes] | None = None
-        self._offsets = array("q")
 
     def __len__(self) -> int:
         return len(self._digests)
 
     def read(self, check: Callable[[Case], object]) -> list[InputError]:
         """Index the cases, `check` each, and give all the problems found."""
+        problems = self._read(check)
+        if any(len(suites) > 1 for suites in self._suites.values()):
+            self._start_over()
+            problems = self._read(check)
+        return problems
+
+    def _read(self, check: Callable[[Case], object]) -> list[InputError]:
         problems: list[InputError] = []
         unfit: dict[int, InputError] = {}
         for origin in self._origins:
@@ -86,6 +98,15 @@ class CaseIndex:
         """The one case that asks this, spacing aside."""
         return self._questions.get(hash(tuple(question.split())))
 
+    def by_suite(self, name: str) -> int | None:
+        """The case that was `SUITE/ID` in a run of several suites."""
+        for cut in (position for position, mark in enumerate(name[:500]) if mark == "/"):
+            prefix, written = name[:cut], name[cut + 1 :]
+            suites = self._suites.get(written, {})
+            if any(prefix in (suite, place(path).replace("\\", "/")) for path, suite in suites.items()):
+                return self.numbers.get(written)
+        return None
+
     def close(self) -> None:
         if self._spool is not None:
             self._spool.close()
@@ -110,13 +131,22 @@ class CaseIndex:
             for record in self._reader.read(origin, runs=False):
                 if isinstance(record, Case):
                     has_cases = True
-                    yield record
+                    yield record if record.suite is None else self._named_apart(record, record.suite)
                 elif isinstance(record, InputError) and len(damage) < _MOST_PROBLEMS:
                     damage.append(record)
             if damage and not self._may_be_a_run(origin, has_cases):
                 problems += damage
         except InputError as problem:
             problems.append(problem)
+
+    def _named_apart(self, case: Case, suite: Suite) -> Case:
+        """Suites may reuse each other's ids. All such cases are renamed, so that order cannot matter."""
+        self._suites.setdefault(case.id, {})[case.path] = suite.name
+        if case.id not in self._shared:
+            return case
+        is_distinct = list(self._shared[case.id].values()).count(suite.name) == 1
+        prefix = suite.name if is_distinct else place(case.path).replace("\\", "/")
+        return changed(case, id=f"{prefix}/{case.id}", metadata={**case.metadata, "written_id": case.id})
 
     def _may_be_a_run(self, origin: Origin, has_cases: bool) -> bool:
         """A damaged run is one error result; a damaged case stops everything."""
@@ -128,7 +158,7 @@ class CaseIndex:
 
     def _add(self, case: Case) -> int | None:
         """The case's number, or None if it is unwanted or already known."""
-        if self._patterns and not self.is_wanted(case.id):
+        if self._patterns and not (self.is_wanted(case.id) or self.is_wanted(case.written_id)):
             self.filtered_out.add(case.id)
             return None
         content = _content(case)

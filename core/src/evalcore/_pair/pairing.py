@@ -98,7 +98,9 @@ class Pairing:
                     return cases.numbers[spelling]
                 if spelling in cases.filtered_out:
                     return -1
-        return cases.by_question(run.input) if run.case_id is None and run.input else None
+        if run.case_id is not None:
+            return cases.by_suite(run.case_id)
+        return cases.by_question(run.input) if run.input else None
 
     def _without_case(self, run: Run) -> Iterator[Job]:
         # An unreadable run may belong to any case, so it is an error and not a stray.

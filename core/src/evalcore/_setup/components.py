@@ -91,6 +91,7 @@ class Components:
             env={**suite.env, **self._environment} if suite and suite.env else self._environment,
             checking=self.settings.checking,
             processes=self.settings.processes,
+            include_trace=self.settings.include_trace,
             limits=self.settings.limits,
             agent_timeout=self.settings.agent_timeout,
             load_runs=self._load_runs,

@@ -54,7 +54,8 @@ def make_settings(config: Path | bool, given: Mapping[str, Any], options: Mappin
             overrides=overrides,
         )
     except (ValueError, TypeError) as error:
-        raise InputError(f"{error.args[0]}.") from None
+        as_flag = re.sub(r"^'(\w+)'", lambda name: f"--{name[1].replace('_', '-')}", str(error.args[0]))
+        raise InputError(f"{as_flag}.") from None
 
 
 def _find() -> Path | None:

@@ -151,6 +151,10 @@ def _snake_case(key: str) -> str:
 
 
 def _unknown(key: str, at: Site, options: list[str], spellings: list[str]) -> list[InputError]:
+    if at.key == key != "weight" and closest(
+        key, ["weight"]
+    ):  # a scorer's own key, which is no option of its class
+        options, spellings = [*options, "weight"], [*spellings, "weight"]
     fix = suggest(key, options) if options else "It takes no options."
     problem = at.problem(f"unknown option. {fix}")
     if at.layer.lenient and not closest(key, spellings):

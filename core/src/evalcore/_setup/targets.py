@@ -132,7 +132,7 @@ class Targets:
             (asked_by.path, asked_by.lines.get("judge_target", asked_by.line)) if asked_by else (None, None)
         )
         if not asked_by and name == case.target and not self._settings.target:
-            where = case.path, None
+            where = case.path, case.line
         return InputError(f"there is no target {name!r}. {fix}", *where)
 
 

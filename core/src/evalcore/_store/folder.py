@@ -16,6 +16,7 @@ RESULTS = "results.jsonl"
 RUNS = "runs.jsonl"
 SUMMARY = "summary.json"
 MANIFEST = "manifest.json"
+STORED = (RESULTS, RUNS, SUMMARY, MANIFEST)
 HOME = Path(".evalcore", "runs")
 
 _FLUSH_SECONDS = 0.05
@@ -84,7 +85,7 @@ def claim(out: Path | None, home: Path, resume: bool) -> Iterator[Path]:
             raise InputError(problem, out or home) from None
         if not _lock(lock.fileno()):
             raise InputError("another run is writing here. Wait for it, or choose another --out.", out)
-        held = [name for name in (RESULTS, RUNS, SUMMARY, MANIFEST) if (out / name).exists()]
+        held = [name for name in STORED if (out / name).exists()]
         if held and not holds_a_run(out):
             raise InputError(f"has a {held[0]} that a run would replace. Choose another --out.", out)
         if held and not resume:

@@ -1,6 +1,7 @@
 """Running an agent's or a judge's program, within a time limit and bounded memory."""
 
 import errno
+import re
 import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -21,6 +22,11 @@ class Finished:
     stderr: bytes
     timeout: float
 
+    @property
+    def last_words(self) -> str:
+        """The end of stderr, or else of stdout, short enough for a message."""
+        return _ending(self.stderr, _SHOWN_CHARACTERS) or _ending(self.stdout, _SHOWN_CHARACTERS)
+
     def failure(self, who: str) -> WorkError:
         """The error for a program that did not exit with 0: how `who` ended, and the end of its output."""
         if self.code is None:
@@ -28,7 +34,7 @@ class Finished:
         else:
             how = f"was ended by signal {-self.code}" if self.code < 0 else f"exited with code {self.code}"
         outputs = {"stderr": _ending(self.stderr, 4000), "stdout": _ending(self.stdout, 4000)}
-        said = _ending(self.stderr, _SHOWN_CHARACTERS) or _ending(self.stdout, _SHOWN_CHARACTERS)
+        said = self.last_words
         return WorkError(f"{who} {how}{f': {said}' if said else '.'}", outputs, retry=self.code is None)
 
 
@@ -96,4 +102,5 @@ def _in_shell(command: str) -> list[str]:
 
 def _ending(output: bytes, most: int) -> str:
     text = output[-8 * most :].decode(errors="replace").strip()
-    return text if len(text) <= most else f"...{text[-most:]}"
+    # Not from the middle of a word: half a key would not be known for one, and hidden.
+    return text if len(text) <= most else "..." + re.sub(r"^\S{0,200}", "", text[-most:])

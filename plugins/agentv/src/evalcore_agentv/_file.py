@@ -8,6 +8,7 @@ from evalcore.support import as_text, one_line
 from evalcore_agentv._yaml import read_yaml
 
 _COMMENTS = ("description", "note")
+_HARMLESS = ("$schema", "tags", "conversation_id")  # no verdict changes if these go unread
 _MOST_SUGGESTIONS = 200  # each costs far more than reading a case
 
 
@@ -108,7 +109,7 @@ class YamlFile:
             if (key, known) not in self._nearest and len(self._nearest) < _MOST_SUGGESTIONS:
                 self._nearest[key, known] = closest(key, known)
             near = self._nearest.get((key, known))
-            if near and near not in holder:
+            if near and near not in holder and near not in _HARMLESS:
                 self.refuse(f"unknown key {key!r}. Did you mean {near!r}?", holder, key)
             elif key == "<<":
                 self.warn("`<<` merges nothing in YAML 1.2, so it is ignored. Alias each value.", holder, key)

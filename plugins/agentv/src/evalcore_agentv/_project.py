@@ -53,6 +53,8 @@ def read_targets(file: YamlFile) -> dict[str, Spec]:
             for key in options.keys() & {"response", "judge_target"}:
                 if isinstance(options[key], int | float):
                     options[key] = file.text(entry, key)
+            if isinstance(env := options.get("env"), dict):  # as typed: 3.10 is not 3.1
+                options["env"] = {key: file.text(env, key) or "" for key in env}
             line, lines = file.line(entry), file.lines_below(entry)
             targets[name] = Spec(
                 provider, options, name=name, path=file.path, line=line, lines=lines, lenient=True

@@ -5,9 +5,9 @@ from typing import Literal
 
 import attrs
 
-from evalcore import Result, Source, hookimpl
+from evalcore import Context, Result, Source, hookimpl
 from evalcore.support import FileNames, to_json, write_file
-from evalcore_agentv._results import eval_id, now_for_a_name, result_record, trace_events, trace_summary
+from evalcore_agentv._results import now_for_a_name, result_record, trace_events, trace_summary
 
 
 @attrs.define(kw_only=True)
@@ -16,12 +16,13 @@ class ResultFile:
 
     path: the file, which is replaced. By default .agentv/results/eval_TIME.jsonl.
     format: jsonl or yaml. By default yaml for a path that ends in .yaml or .yml, else jsonl.
-    include_trace: add each run's events as `trace`.
+    include_trace: add each run's events as `trace`. --include-trace does so too.
     """
 
     path: Path | None = None
     format: Literal["jsonl", "yaml"] | None = None
     include_trace: bool = False
+    context: Context = attrs.field(factory=Context, eq=False)
     _file: Path = attrs.field(init=False, default=Path(), eq=False)
 
     def __attrs_post_init__(self) -> None:
@@ -41,7 +42,7 @@ class ResultFile:
 
     @hookimpl
     def evalcore_result(self, result: Result) -> None:
-        record = result_record(result, self.include_trace)
+        record = result_record(result, self.include_trace or self.context.include_trace)
         if self.format == "yaml":
             from evalcore_agentv._yaml_writer import yaml_document
 
@@ -64,7 +65,7 @@ class TraceFiles:
 
     @hookimpl
     def evalcore_result(self, result: Result) -> None:
-        run, name, attempt = result.run, eval_id(result.case), (result.run.trial or 0) + 1
+        run, name, attempt = result.run, result.case.written_id, (result.run.trial or 0) + 1
         record = {
             "eval_id": name,
             "attempt": attempt,
@@ -94,7 +95,7 @@ class PromptFiles:
         if case.suite is None:  # stored by the run that is being resumed, which wrote its prompt
             return
         record = {
-            "eval_id": eval_id(case),
+            "eval_id": case.written_id,
             "question": case.input,
             "guidelines": "\n\n".join(file_block(path.name, Source(path).text()) for path in case.guidelines),
             "guideline_paths": [str(path) for path in case.guidelines],

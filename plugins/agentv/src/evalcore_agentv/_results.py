@@ -20,11 +20,6 @@ def now_for_a_name() -> str:
     return now().replace(":", "-").replace(".", "-")
 
 
-def eval_id(case: Case) -> str:
-    """The id as the suite has it, also where `eval` had to tell it from another suite's."""
-    return str(case.metadata.get("eval_id", case.id))
-
-
 def is_ungraded(result: Result) -> bool:
     """Whether all that kept a result from its verdict is that no judge was called."""
     errors = [score for score in result.scores if score.weight and score.verdict == "error"]
@@ -37,7 +32,7 @@ def result_record(result: Result, include_trace: bool) -> dict[str, Any]:
     reasons = [f"{s.name}: {s.reason}" if case.scorers else s.reason for s in result.scores if s.reason]
     record = {
         "timestamp": now(),
-        "eval_id": eval_id(case),
+        "eval_id": case.written_id,
         "dataset": case.metadata.get("dataset"),
         "conversation_id": case.metadata.get("conversation_id"),
         "trial": run.trial or None,

@@ -50,7 +50,6 @@ class Selection:
     eval_id: str | None
     stand_in: Spec | None
     _loaded: dict[Path, list[Case | InputError]] = attrs.field(factory=dict, init=False)
-    _taken: set[str] = attrs.field(factory=set, init=False)
     _passed_over: list[str] = attrs.field(factory=list, init=False)
 
     @hookimpl
@@ -84,15 +83,6 @@ class Selection:
                 self._passed_over.append(record.id)
             elif self.stand_in and record.suite:
                 suite = attrs.evolve(record.suite, targets=StandIns(self.stand_in))
-                yield self._named_apart(attrs.evolve(record, suite=suite))
+                yield attrs.evolve(record, suite=suite)
             else:
-                yield self._named_apart(record)
-
-    def _named_apart(self, case: Case) -> Case:
-        """A run needs distinct ids, and agentv's suites may reuse each other's."""
-        name, repeat = case.id, 0
-        while name in self._taken:
-            repeat += 1
-            name = f"{case.metadata['dataset']}{f'-{repeat}' if repeat > 1 else ''}/{case.id}"
-        self._taken.add(name)
-        return attrs.evolve(case, id=name, metadata={**case.metadata, "eval_id": case.id}) if repeat else case
+                yield record

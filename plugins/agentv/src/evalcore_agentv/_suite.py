@@ -15,7 +15,7 @@ from evalcore_agentv._messages import expected_messages, input_turns, reference_
 
 T = TypeVar("T")
 
-_SUITE_KEYS = ("$schema", "evalcases", "dataset", "execution", "target", "evaluator")
+_SUITE_KEYS = ("$schema", "evalcases", "dataset", "execution", "target", "evaluators", "evaluator")
 _CASE_KEYS = (
     "id", "expected_outcome", "outcome", "input_messages", "expected_messages", "conversation_id",
     "execution", "target", "evaluators", "evaluator", "rubrics", "tags",
@@ -136,8 +136,7 @@ def _execution(file: YamlFile, owner: dict[str, Any], inherited: _Execution) -> 
             "`evaluator` has no effect. List evaluators under `execution.evaluators`.", owner, "evaluator"
         )
         return _Execution(target, sound=False)
-    holders = [execution] if owner is file.value else [execution, owner]
-    holders = [one for one in holders if one.get("evaluators") is not None]
+    holders = [one for one in (execution, owner) if one.get("evaluators") is not None]
     if not holders:
         return _Execution(target, inherited.scorers, inherited.sound)
     if len(holders) > 1:

@@ -10,7 +10,7 @@ from pathlib import Path
 import attrs
 
 from evalcore import Case, Context, InputError, Run, Source, WorkError
-from evalcore.support import Finished, one_line, run_command, to_json
+from evalcore.support import Finished, run_command, to_json
 from evalcore_cli._health import Healthcheck, check_url
 from evalcore_cli._output import read_batch, read_run
 from evalcore_cli._template import check_command, check_files_format, placeholders, render
@@ -100,7 +100,7 @@ class CliTarget:
 
     async def run(self, case: Case, trial: int, attempt: int) -> Run:
         request = _Request(
-            id=_own_id(case),
+            id=case.written_id,
             prompt=case.input,
             prompt_file=case.input.encode(errors="replace"),
             guidelines=case.guidelines,
@@ -114,13 +114,15 @@ class CliTarget:
     async def run_batch(self, cases: Sequence[Case], trial: int, attempt: int) -> dict[str, Run]:
         request = _Request(
             id="batch",
-            prompt_file=b"".join(to_json({"id": _own_id(one), "input": one.input}) + b"\n" for one in cases),
+            prompt_file=b"".join(
+                to_json({"id": one.written_id, "input": one.input}) + b"\n" for one in cases
+            ),
             files=[file for case in cases for file in (*case.guidelines, *case.files)],
             trial=trial,
             attempt=attempt,
         )
         with self._workspace("output.jsonl") as output:
-            ids = {_own_id(case): case.id for case in cases}
+            ids = {case.written_id: case.id for case in cases}
             runs = read_batch(await self._ask(request, output), dict.fromkeys(ids))
             return {ids[own]: self._located(run, output) for own, run in runs.items() if own in ids}
 
@@ -197,8 +199,7 @@ class CliTarget:
 
 
 def _last_words(done: Finished) -> str:
-    said = (done.stderr.strip() or done.stdout.strip())[-400:].decode(errors="replace")
-    return f" It printed: {one_line(said, 400)}" if said else ""
+    return f" It printed: {done.last_words}" if done.last_words else ""
 
 
 def _way_round(error: WorkError, used: set[str], values: Mapping[str, str]) -> str:
@@ -209,8 +210,3 @@ def _way_round(error: WorkError, used: set[str], values: Mapping[str, str]) -> s
     if max(texts, key=lambda name: len(values[name])) == "GUIDELINES":
         return " Use {FILES} in place of {GUIDELINES}: it names the guideline files."
     return " Use {PROMPT_FILE} in place of {PROMPT}: it names a file that holds the prompt."
-
-
-def _own_id(case: Case) -> str:
-    """The id as the case's suite has it, also where `eval` had to tell it from another suite's."""
-    return str(case.metadata.get("eval_id", case.id) if case.suite else case.id)

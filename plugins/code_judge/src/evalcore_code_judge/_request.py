@@ -30,7 +30,7 @@ def request(case: Case, run: Run) -> bytes:
             "input_files": [str(path.absolute()) for path in case.files if path not in case.guidelines],
             "candidate_trace_summary": _trace_summary(run),
             "candidate_trace_file": None,
-            "case_id": case.id,
+            "case_id": case.written_id,
             "metadata": {key: value for key, value in case.metadata.items() if key not in _SENT_APART},
         }
     )
@@ -72,10 +72,11 @@ def _output_messages(run: Run) -> list[dict[str, Any]] | None:
 def _trace_summary(run: Run) -> dict[str, Any] | None:
     if (calls := run.tool_calls) is None:
         return None
+    events = [(message.metadata or {}).get("event") for message in run.messages or ()]
     counts = Counter(call.tool for call in calls)
     return {
         "eventCount": len(calls),
         "toolNames": sorted(counts),
         "toolCallsByName": dict(counts),
-        "errorCount": sum(call.error is not None for call in calls),
+        "errorCount": sum(call.error is not None for call in calls) + events.count("error"),
     }

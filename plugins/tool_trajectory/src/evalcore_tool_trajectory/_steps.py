@@ -18,7 +18,9 @@ class Step:
     """A tool, and optionally what it must be given and must return."""
 
     tool: str = attrs.field(metadata={"shorthand": True})
-    args: Any = attrs.field(default=None, converter=as_json, metadata={"aliases": ("input",)})
+    args: Any = attrs.field(
+        default=None, converter=as_json, metadata={"aliases": ("input", "arguments", "params", "parameters")}
+    )
     output: Any = attrs.field(default=Absent.VALUE, converter=as_json)
     args_match: ArgsMatch | None = None
 
