@@ -8,8 +8,10 @@ from evalcore._setup.specs import spec_from_record
 from evalcore._terminal import echo
 from evalcore._text import FileNames, one_line, printable
 from evalcore._work.commands import Finished, run_command, shell_quote
+from evalcore._work.prompts import Briefing, yes_or_no
 
 __all__ = [
+    "Briefing",
     "FileNames",
     "Finished",
     "as_name",
@@ -26,4 +28,5 @@ __all__ = [
     "spec_from_record",
     "to_json",
     "write_file",
+    "yes_or_no",
 ]

@@ -1,1 +1,11 @@
 """Have a judge grade an answer or a whole run."""
+
+from evalcore import hookimpl
+from evalcore_llm_judge._scorer import LlmJudge
+
+__all__ = ["LlmJudge"]
+
+
+@hookimpl
+def evalcore_scorers() -> dict[str, type]:
+    return {"llm_judge": LlmJudge}

@@ -1,1 +1,11 @@
 """Have a judge check an answer against a list of rubrics."""
+
+from evalcore import hookimpl
+from evalcore_rubric._scorer import Rubric
+
+__all__ = ["Rubric"]
+
+
+@hookimpl
+def evalcore_scorers() -> dict[str, type]:
+    return {"rubric": Rubric}
