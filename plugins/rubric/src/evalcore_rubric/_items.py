@@ -1,6 +1,7 @@
 """Rubrics as users write them."""
 
 from collections.abc import Iterable, Mapping
+from math import inf
 from typing import Any
 
 import attrs
@@ -16,7 +17,7 @@ class Item:
     def __attrs_post_init__(self) -> None:
         if not self.description.strip():
             raise ValueError("`description` is empty. Say what a good answer does.")
-        if self.weight < 0:
+        if not 0 <= self.weight < inf:
             raise ValueError(
                 f"`weight` must be a number from 0, not {self.weight:g}. "
                 "To penalise something, write a rubric that the answer avoids it."
