@@ -1,4 +1,5 @@
 import asyncio
+import difflib
 import json
 import signal
 from pathlib import Path
@@ -223,9 +224,12 @@ def test_rubrics_that_cannot_be_saved_are_shown(generate, model):
 
 
 def test_dry_run_shows_the_diff(generate):
-    done = generate(suite(case("a")), "--dry-run")
-    assert done.stdout.endswith("".join(f"+{line}" for line in ADDED.splitlines(keepends=True)))
-    assert (done.code, SUITE.read_text("utf-8")) == (0, suite(case("a")))
+    before = suite(case("a"), case("b"), ADDED, case("c"), "    rubrics: []\n")
+    after = suite(case("a"), ADDED, case("b"), ADDED, case("c"), ADDED)
+    done = generate(before, "--dry-run")
+    diff = difflib.unified_diff(before.splitlines(), after.splitlines(), SUITE.name, SUITE.name, lineterm="")
+    assert done.stdout.splitlines() == list(diff)
+    assert (done.code, SUITE.read_text("utf-8")) == (0, before)
 
 
 @pytest.mark.parametrize(

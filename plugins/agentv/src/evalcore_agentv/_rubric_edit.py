@@ -1,6 +1,7 @@
 """Adding rubrics to a suite's bytes, and proving that nothing else changed."""
 
 import codecs
+import io
 import tempfile
 from collections.abc import Mapping
 from pathlib import Path
@@ -31,6 +32,15 @@ class SuiteBytes:
     def text(self) -> str:
         """With its line endings, byte-order mark and stray bytes, so that it encodes to the same bytes."""
         return self.data.decode(self._codec()[0], "surrogateescape")
+
+    def lines(self) -> list[str]:
+        return [line.removesuffix("\n") for line in io.StringIO(self.text, newline=None)]
+
+    def case_starts(self) -> list[int]:
+        """Each case's index among `lines`."""
+        file = self._parsed()
+        cases = file.items(file.value, "evalcases")
+        return [file.line(cases, index) - 1 for index in range(len(cases))]
 
     def with_rubrics(self, rubrics: Mapping[str, Rubrics]) -> "SuiteBytes":
         """For those of these case ids that are there and have none. Raises InputError."""

@@ -1,7 +1,6 @@
 """The work of `generate rubrics`: which cases, asking for each, and keeping what has come."""
 
 import asyncio
-import difflib
 import os
 import time
 from collections.abc import Callable, Mapping, Sequence
@@ -12,6 +11,7 @@ from typing import Any
 from evalcore import Case, InputError, Judge, Source, WorkError
 from evalcore.support import as_text, echo, one_line, open_judge, printable, write_file
 from evalcore_agentv._loader import load
+from evalcore_agentv._rubric_diff import unified_diff
 from evalcore_agentv._rubric_edit import SuiteBytes
 from evalcore_agentv._rubric_request import Rubrics, ask_for_rubrics
 
@@ -131,7 +131,7 @@ class _Progress:
 
     def _show_change(self) -> None:
         before = SuiteBytes.read(self._path, self._encoding)
-        old, new = (one.text.splitlines() for one in (before, before.with_rubrics(self._unsaved)))
-        name = self._path.as_posix()
-        for line in difflib.unified_diff(old, new, name, name, lineterm=""):
+        after = before.with_rubrics(self._unsaved)
+        starts = list(zip(before.case_starts(), after.case_starts(), strict=True))
+        for line in unified_diff(self._path.as_posix(), before.lines(), after.lines(), starts):
             echo(printable(line))
