@@ -57,7 +57,7 @@ class AnthropicWire:
 
     def optional(self, request: Mapping[str, Any]) -> dict[str, str]:
         ours = request.keys() - self.options.extra_body.keys()
-        found = {name: name for name in ("temperature", "thinking") if name in ours}
+        found: dict[str, str] = {name: name for name in ("temperature", "thinking") if name in ours}
         output = request.get("output_config", {})
         if "effort" in output:
             found["reasoning_effort"] = "effort"

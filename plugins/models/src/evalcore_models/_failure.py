@@ -26,10 +26,12 @@ _RETRY_DELAY = re.compile(r'"retryDelay":\s*"([\d.]+)s"')  # Gemini sends no hea
 class Failure(Exception):
     """`status` is None when nothing came back, and then `body` says why."""
 
-    def __init__(self, status: int | None, body: str, headers: Mapping[str, str] | None = None) -> None:
+    def __init__(
+        self, status: int | None, body: str, headers: Mapping[str, str] | None = None, message: str = ""
+    ) -> None:
         self.status, self.body, self.headers = status, body[:KEPT], headers or {}
         error = _error_in(body)
-        self.message = as_text(error.get("message") or error.get("detail") or body)[:KEPT]
+        self.message = as_text(message or error.get("message") or error.get("detail") or body)[:KEPT]
         self.parameter = as_text(error.get("param"))
         labels = (as_text(error.get(key))[:KEPT] for key in ("type", "code", "details"))
         self._said = " ".join([*labels, self.message])

@@ -60,9 +60,9 @@ class Transport:
         except ValueError:
             reply = None
         if not isinstance(reply, dict):
-            raise Failure(200, hide(f"the reply is not a JSON object, so check `base_url`: {text}"))
-        if (problem := reply.get("error")) and not reply.get("choices"):  # gateways put the status inside
-            code = problem.get("code") if isinstance(problem, dict) else None
+            raise Failure(200, hide(text), message="the reply is not a JSON object, so check `base_url`")
+        if (inner := reply.get("error")) and not reply.get("choices"):  # gateways put the status inside
+            code = inner.get("code") if isinstance(inner, dict) else None
             raise Failure(code if isinstance(code, int) and 400 <= code <= 599 else 200, hide(text))
         return reply, text
 
