@@ -57,6 +57,8 @@ def test_weight_zero_only_informs(cli):
         ("", ["--set", "static_json.tolerence=1"], "Did you mean 'tolerance'?"),
         ("", ["--set", "static_jsn.tolerance=1"], "Did you mean 'static_json'?"),
         ("", ["--set", "static_json.tolerance=much"], "must be a number, not 'much'"),
+        ("fail_under = nan", [], "must be a number, not NaN"),
+        ("agent_timeout = inf", [], "must be a number, not Infinity"),
         ("", ["--set", "tolerance"], "NAME.OPTION=VALUE"),
         ("", ["--fail-under", "80"], "write 0.8 for 80%"),
         ("", ["--jobs", "0"], "--jobs must be > 0"),

@@ -75,7 +75,9 @@ def _description(registry: Registry, entry: Entry) -> Iterator[str]:
     if fields := option_fields(component) if isinstance(component, type) else []:
         yield click.style("\nOptions", bold=True)
         width = max(len(field.alias) for field in fields)
-        yield from (f"  {field.alias:{width}}  {_kind(field.type)}{_default(field)}" for field in fields)
+        for field in fields:
+            kind = "list" if "delegate" in field.metadata else _kind(field.type)
+            yield f"  {field.alias:{width}}  {kind}{_default(field)}"
 
 
 def _about(component: Any) -> str:

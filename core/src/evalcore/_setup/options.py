@@ -4,13 +4,14 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import attrs
 
 from evalcore._context import Context
 from evalcore._errors import InputError, closest, describe, suggest, warn
 from evalcore._records import Spec
+from evalcore._work.scoring import BoundScorer
 
 T = TypeVar("T")
 
@@ -18,6 +19,11 @@ T = TypeVar("T")
 Resolver = Callable[[Any, "Site"], Any]
 
 _COMMENTS = ("description", "note")  # allowed anywhere
+
+
+class Delegation(NamedTuple):
+    scorer: str
+    options: Mapping[str, Any]
 
 
 class FlagText(str):
@@ -88,7 +94,13 @@ def build(cls: Any, given: Sequence[tuple[Any, Any, Site]], site: Site) -> Any:
     for field in fields:
         value, at = chosen.get(field.name, (None, site))
         try:
-            if value is not None or (field.name in chosen and field.type is Any):
+            if "delegate" in field.metadata and value:
+                arguments[field.alias] = _delegate(
+                    field.metadata["delegate"], chosen, attrs.evolve(at, key=site.key)
+                )
+            elif "delegate" in field.metadata:
+                continue
+            elif value is not None or (field.name in chosen and field.type is Any):
                 arguments[field.alias] = _structure(value, field.type or Any, at)
             elif field.default is attrs.NOTHING and field.type in site.resolvers:
                 arguments[field.alias] = site.resolvers[field.type](None, at)
@@ -105,6 +117,12 @@ def build(cls: Any, given: Sequence[tuple[Any, Any, Site]], site: Site) -> Any:
             raise
         sites = {field.alias: chosen[field.name][1] for field in fields if field.name in chosen}
         raise _refused(error, site, sites) from error
+
+
+def _delegate(scorer: str, chosen: Mapping[str, tuple[Any, Site]], site: Site) -> Any:
+    """Another scorer, built from those of this one's options that it has too."""
+    options = {name: value for name, (value, _) in chosen.items()}
+    return site.resolvers[BoundScorer](Delegation(scorer, options), site)
 
 
 def _structure(value: Any, kind: Any, site: Site) -> Any:

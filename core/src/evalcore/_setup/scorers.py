@@ -11,7 +11,7 @@ from evalcore._json import to_json
 from evalcore._records import Case, Spec
 from evalcore._secrets import without_secrets
 from evalcore._setup.components import Components
-from evalcore._setup.options import Resolver, Site
+from evalcore._setup.options import Delegation, Resolver, Site, field_named
 from evalcore._setup.specs import spec_from_record
 from evalcore._setup.targets import Targets
 from evalcore._work.judge import Judge
@@ -110,7 +110,12 @@ class Scorers:
     def _nested(self, case: Case, depth: int, value: Any, site: Site) -> BoundScorer:
         if depth > _MOST_NESTING:
             raise site.problem(f"scorers are nested more than {_MOST_NESTING} deep. Does one contain itself?")
-        prefix, layer = f"{site.key}.", site.layer
+        if isinstance(value, Delegation):
+            cls = self._components.registry.component("scorer", value.scorer)
+            value = {"type": value.scorer} | {
+                key: one for key, one in value.options.items() if field_named(cls, key)
+            }
+        prefix, layer = f"{site.key}.".lstrip("."), site.layer
         lines = {
             key.removeprefix(prefix): line for key, line in layer.lines.items() if key.startswith(prefix)
         }

@@ -88,7 +88,7 @@ def _choice(value: Any, kind: Any) -> Any:
 def _union(value: Any, kind: Any) -> Any:
     kinds = [one for one in get_args(kind) if one is not NoneType]
     if (value is None and NoneType in get_args(kind)) or (
-        type(value) in kinds and not isinstance(value, dict | list)
+        type(value) in kinds and not isinstance(value, dict | list | float)
     ):
         return value
     if isinstance(value, Mapping | str) and all(map(_tag, kinds)):

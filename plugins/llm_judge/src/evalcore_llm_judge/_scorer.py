@@ -1,13 +1,12 @@
 """The `llm_judge` scorer."""
 
-from typing import Any, Literal
+from typing import Literal
 
 import attrs
 
-from evalcore import Case, Context, Judge, Run, Score, warn
+from evalcore import BoundScorer, Case, Context, Judge, Run, Score, warn
 from evalcore.support import Briefing, as_text
 from evalcore_llm_judge._presets import PRESETS
-from evalcore_llm_judge._rubric_mode import WrittenRubric, rubric_scorer
 from evalcore_llm_judge._template import Template
 
 
@@ -30,7 +29,7 @@ class LlmJudge:
 
     preset: Literal["answer", "agent"] = "answer"
     prompt: str | None = None
-    rubrics: tuple[WrittenRubric, ...] = ()
+    rubrics: BoundScorer | None = attrs.field(default=None, metadata={"delegate": "rubric"})
     include_trace: bool = False
     max_trace_chars: int = attrs.field(default=40_000, validator=attrs.validators.ge(500))
     self_judging: Literal["warn", "refuse"] = "warn"
@@ -38,16 +37,12 @@ class LlmJudge:
     judge: Judge
     context: Context
     _template: Template = attrs.field(init=False, repr=False)
-    _by_rubrics: Any = attrs.field(init=False, default=None, repr=False)
 
     def __attrs_post_init__(self) -> None:
         if self.model is not None:
             warn(f"llm_judge ignores `model: {self.model}`. Choose the model with `judge` or --judge.")
-        if self.rubrics:
-            if self.prompt is not None:
-                warn("an llm_judge with `rubrics` ignores its `prompt`. Make them two scorers to use both.")
-            shared = {name: getattr(self, name) for name in ("judge", "include_trace", "max_trace_chars")}
-            object.__setattr__(self, "_by_rubrics", rubric_scorer(self.rubrics, **shared))
+        if self.rubrics and self.prompt is not None:
+            warn("an llm_judge with `rubrics` ignores its `prompt`. Make them two scorers to use both.")
         template = Template.of(None if self.rubrics else self.prompt, self.context)
         object.__setattr__(self, "_template", template)
 
@@ -56,9 +51,8 @@ class LlmJudge:
             return Score.error(
                 f"self-judging is refused: {run.model} made this run and is the judge. Choose another judge."
             )
-        if self._by_rubrics is not None:
-            found: Score = await self._by_rubrics.score(case, run)
-            return found
+        if self.rubrics is not None:
+            return await self.rubrics.score(case, run)
         if self._template.needs_expectation and not (case.criteria + as_text(case.expected)).strip():
             return Score.error(
                 "there is nothing to judge against. Give the case `criteria` (a scenario's "
