@@ -18,7 +18,7 @@ _SPENT = re.compile(
 )
 _BAD_KEY = re.compile(r"(?i)invalid.api.key|api.key.(invalid|not valid|expired)|pass a valid api key")
 _NO_MODEL = re.compile(r"(?i)model_not_found|DeploymentNotFound|invalid model|not a valid model")
-_FILTERED = re.compile(r"(?i)content.?(filter|policy)|flagged")
+_FILTERED = re.compile(r"(?i)content.?(filter|policy)|(input|prompt) was flagged")
 _TOO_LONG = re.compile(r"(?i)context.(length|window|size|limit)|prompt is too long|request.too.large")
 _RETRY_DELAY = re.compile(r'"retryDelay":\s*"([\d.]+)s"')  # Gemini sends no header
 
