@@ -3,7 +3,7 @@ BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 READY := .venv/ready
 SOURCE := core/src $(wildcard plugins/*/src)
 
-.PHONY: demo test lint format setup test-install test-real-judge
+.PHONY: demo test lint format setup test-install test-real-judge test-real-agents
 
 demo: $(READY)
 	$(BIN)/evalcore run --scorer static_json
@@ -29,6 +29,9 @@ test-install: $(READY)
 
 test-real-judge: $(READY)
 	$(BIN)/pytest -q tests/extra/real_judge
+
+test-real-agents: $(READY)
+	$(BIN)/pytest -q tests/extra/real_agents
 
 $(BIN)/uv:
 	$(PYTHON) -m venv .venv

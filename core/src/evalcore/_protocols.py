@@ -62,7 +62,10 @@ class ChatModel(Protocol):
         """
 
     async def chat(self, messages: Sequence[Message], schema: Mapping[str, Any] | None) -> Reply:
-        """Get one reply, in the JSON `schema` if the service can. Raise WorkError or StopRun."""
+        """Get one reply, in the JSON `schema` if the service can. Raise WorkError or StopRun.
+
+        A WorkError's details may hold the `input_tokens` and `output_tokens` that the call cost.
+        """
 
 
 class Executor(Protocol):

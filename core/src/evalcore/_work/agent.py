@@ -39,9 +39,12 @@ class Agent:
                 raise
             except Exception as error:
                 problem = describe(error) + (f" (tried {attempt + 1} times)" if attempt else "")
+                details = (
+                    {"error_details": error.details} if isinstance(error, WorkError) and error.details else {}
+                )
                 if not (isinstance(error, WorkError) and error.retry):
                     break
-        return [self._labelled(Run(error=problem), case, trial) for case in cases]
+        return [self._labelled(Run(error=problem, metadata=details), case, trial) for case in cases]
 
     async def _start(self) -> None:
         if hasattr(self.target, "start"):

@@ -88,6 +88,10 @@ class Judge:
                     reply = await self._model.chat(messages, schema)
                 else:
                     reply = await _ask_agent(self._model, messages)
+            except WorkError as error:  # a reply that was cut off or refused was still paid for
+                spent = {key: error.details.get(key) for key in ("input_tokens", "output_tokens")}
+                reply = Reply(text="", **spent)
+                raise
             finally:
                 self._note(reply)
         return reply

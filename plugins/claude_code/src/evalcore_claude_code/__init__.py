@@ -1,0 +1,1 @@
+"""Read Claude Code's streams and sessions as runs."""

@@ -1,0 +1,1 @@
+"""Launch Codex as a live agent, and read its logs."""

@@ -1,0 +1,1 @@
+"""Launch GitHub Copilot in its CLI or VS Code, and read its logs."""

@@ -1,0 +1,1 @@
+"""Read OpenTelemetry GenAI and OpenInference traces as runs."""
