@@ -10,6 +10,7 @@ import attrs
 
 from evalcore._errors import InputError, warn
 from evalcore._load.source import Limits, Source
+from evalcore._secrets import Secrets
 
 if TYPE_CHECKING:
     from evalcore._records import Run
@@ -35,6 +36,7 @@ class Context:
     include_trace: bool = False
     processes: int = 1
     limits: Limits = attrs.field(factory=Limits)
+    _secrets: Secrets = attrs.field(factory=Secrets, repr=False, eq=False)
     _agent_timeout: float | None = None
     _load_runs: "Callable[[Path], list[Run]] | None" = attrs.field(default=None, repr=False, eq=False)
 
@@ -76,6 +78,10 @@ class Context:
     def timeout(self, own: float | None = None) -> float:
         """The seconds allowed for one call: `--agent-timeout`, else the component's `own`, else 120."""
         return self._agent_timeout or own or _DEFAULT_TIMEOUT
+
+    def hide(self, text: str) -> str:
+        """Text without the run's secrets. Results are cleaned for you; files that you write are not."""
+        return self._secrets.hide(text)
 
     def load_runs(self, path: Path) -> "list[Run]":
         """The runs in a file, read by whichever installed loader knows it. Empty if none does."""

@@ -48,7 +48,7 @@ class Pairing:
         cases, at_hand = self._cases, None
         for origin in self._origins:
             with_cases = origin.cases and not cases.all_in_memory
-            for record in self._records(origin, with_cases):
+            for record in read_runs(self._reader, origin, with_cases):
                 if isinstance(record, Case):
                     at_hand = record if with_cases else None
                     continue
@@ -77,13 +77,6 @@ class Pairing:
         missing = self._answered.count(0)
         ids = (name for name, answered in zip(self._cases.ids(), self._answered, strict=True) if not answered)
         return missing, tuple(islice(ids, min(missing, MOST_NAMES)))
-
-    def _records(self, origin: Origin, with_cases: bool) -> Iterator[Case | Run]:
-        try:
-            for record in self._reader.read(origin, cases=with_cases):
-                yield _unreadable(record) if isinstance(record, InputError) else record
-        except InputError as problem:
-            yield _unreadable(problem)
 
     def _find(self, run: Run) -> int | None:
         """The number of the run's case; -1 if the filter leaves that case out."""
@@ -163,6 +156,15 @@ class Pairing:
                 if number not in self._trials[runner, model] and number not in unreadable:
                     job = self._job(number, self._cases.get(number), Run(runner=runner, model=model))
                     yield job._replace(missing=True)
+
+
+def read_runs(reader: Reader, origin: Origin, with_cases: bool = False) -> Iterator[Case | Run]:
+    """Whatever cannot be read comes as a run with an error."""
+    try:
+        for record in reader.read(origin, cases=with_cases):
+            yield _unreadable(record) if isinstance(record, InputError) else record
+    except InputError as problem:
+        yield _unreadable(problem)
 
 
 def unclaimed(reader: Reader, origins: Sequence[Origin]) -> Iterator[InputError]:

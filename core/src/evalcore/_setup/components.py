@@ -92,6 +92,7 @@ class Components:
             checking=self.settings.checking,
             processes=self.settings.processes,
             include_trace=self.settings.include_trace,
+            secrets=self.secrets,
             limits=self.settings.limits,
             agent_timeout=self.settings.agent_timeout,
             load_runs=self._load_runs,
