@@ -10,7 +10,19 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import evalcore
-from evalcore import Case, EvalWarning, InputError, Judge, Message, Reply, Run, Score, StopRun, hookimpl
+from evalcore import (
+    Case,
+    EvalWarning,
+    InputError,
+    Judge,
+    Message,
+    Reply,
+    Run,
+    Score,
+    StopRun,
+    WorkError,
+    hookimpl,
+)
 from evalcore._secrets import Secrets
 from evalcore._work.cache import ReplyCache
 from evalcore._work.replies import find_verdict
@@ -154,6 +166,11 @@ def test_a_damaged_cache_costs_no_result(monkeypatch):
     monkeypatch.setenv("EVALCORE_CACHE_DIR", str(write("file", "in the way")))
     with pytest.warns(EvalWarning, match="not cached"):
         assert run(cached(YES)).passed == 1
+
+
+def test_a_reply_that_was_cut_off_still_counts_its_tokens():
+    summary = run(ScriptedJudge(WorkError("was cut off", {"input_tokens": 7, "output_tokens": 9})))
+    assert (summary.errors, summary.judge.input_tokens, summary.judge.output_tokens) == (1, 7, 9)
 
 
 def test_a_stop_ends_the_run():

@@ -48,9 +48,8 @@ def command(
             echo(_as_json(run) if as_json else "\n" * bool(shown) + "\n".join(_timeline(run, full)))
             shown += 1
     if reader.ignored:
-        warn(
-            f"no run was found in {count(len(reader.ignored), 'file')}, such as {place(next(iter(reader.ignored)))}."
-        )
+        first = place(next(iter(reader.ignored)))
+        warn(f"no run was found in {count(len(reader.ignored), 'file')}, such as {first}.")
     if not shown:
         raise InputError("no runs were found. `evalcore plugins` lists the loaders.", paths[0])
 

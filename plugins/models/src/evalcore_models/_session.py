@@ -78,7 +78,9 @@ class Session:
             answer = self._wire.read(reply)
         except Unusable as problem:
             hide = self._endpoint.hide
-            raise WorkError(hide(f"{model} {problem}"), {"reply": hide(raw)[:KEPT]}) from None
+            raise WorkError(
+                hide(f"{model} {problem}"), {"reply": hide(raw)[:KEPT], **_spent(reply)}
+            ) from None
         read, sent = answer.usage.input_tokens or 0, sum(len(one.content or "") for one in messages)
         if _SMALLEST_CONTEXT <= read < sent / _MOST_CHARACTERS_PER_TOKEN:
             warn(f"{model} seems to read only part of long prompts. Enlarge the server's context.")
@@ -151,3 +153,15 @@ def _changes_for(rejected: str, failure: Failure) -> set[str]:
     if rejected == "json_schema" and "'text' or 'json_object'" in failure.message:
         return {rejected, SCHEMA_IN_OBJECT_MODE}
     return {rejected}
+
+
+def _spent(reply: Mapping[str, Any]) -> dict[str, int]:
+    """The tokens that an unusable reply still cost, in either wire format."""
+    usage = reply.get("usage")
+    names = {"input_tokens": "prompt_tokens", "output_tokens": "completion_tokens"}
+    found = (
+        {ours: usage.get(ours, usage.get(other)) for ours, other in names.items()}
+        if isinstance(usage, dict)
+        else {}
+    )
+    return {name: tokens for name, tokens in found.items() if isinstance(tokens, int)}
