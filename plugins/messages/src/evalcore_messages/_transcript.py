@@ -45,7 +45,9 @@ class Transcript:
         elif agent is None and role == "user":
             self.question = self.question or text
 
-    def call(self, tool: Any, arguments: Any, *, id: Any = None, agent: Any = None, timestamp: Any = None) -> None:
+    def call(
+        self, tool: Any, arguments: Any, *, id: Any = None, agent: Any = None, timestamp: Any = None
+    ) -> None:
         """Add a tool call. Arguments in JSON text are parsed; other text stays text."""
         if isinstance(arguments, str) and arguments.lstrip().startswith(("{", "[")):
             with suppress(ValueError):
