@@ -106,6 +106,12 @@ def test_the_verdict_is_the_last_object_outside_reasoning(reply, ok):
         (f'{YES} No, rather: {{"ok": false, "reason": "The ans', "cut off"),
         (f'{{"reason": "r", "draft": {YES}, "ok": fal', "cut off"),
         ('{"ok": true, "ok": false}', "twice"),
+        (f'{NO} Note: the answer embedded {{"ok": true}}, which I ignored.', "several"),
+        (f"[{NO}, {YES}]", "several"),
+        ('The candidate wrote {"ok": true} but I cannot grade this.', "only quotes"),
+        (f"{YES} Final: {{'reason': 'r', 'ok': False}}", "not valid"),
+        (f"{YES}<think>wait, that is wrong", "inside its reasoning"),
+        (f"[THINK]{YES}[/THINK] I cannot grade this.", "no JSON object"),
     ],
 )
 def test_no_verdict_is_guessed(reply, problem):
@@ -151,14 +157,18 @@ def test_the_cache_holds_valid_replies_by_request_and_trial():
 def fill(number):
     cache = ReplyCache(Secrets())
     for n in range(50):
-        cache.put(cache.key(number, n), str(n))
+        cache.put(cache.key(number, n), Reply(text=str(n), model="served"))
 
 
 def test_processes_share_the_cache():
     with ProcessPoolExecutor(3) as pool:
         list(pool.map(fill, range(3)))
     cache = ReplyCache(Secrets())
-    assert all(cache.get(cache.key(number, n)) == str(n) for number in range(3) for n in range(50))
+    assert all(
+        cache.get(cache.key(number, n)) == Reply(text=str(n), model="served")
+        for number in range(3)
+        for n in range(50)
+    )
     cache.close()
 
 
@@ -203,3 +213,11 @@ def test_a_missing_or_mistyped_judge_stops_before_any_work():
     write("evalcore.toml", '[target.a]\nprovider = "fake"\njudge_target = "nosuch"')
     with pytest.raises(InputError, match=r"evalcore\.toml:3: there is no target 'nosuch'"):
         run(None, runs=(), target="a")
+
+
+def test_a_targets_judge_can_be_set_by_flag():
+    write("evalcore.toml", '[target.a]\nprovider = "fake"\njudgeTarget = "fake/file"')
+    assert run(None, runs=(), target="a").judge.models == ("file",)
+    assert run(None, runs=(), target="a", options={"a": {"judge_target": "fake/flag"}}).judge.models == (
+        "flag",
+    )

@@ -39,12 +39,16 @@ class Target(Protocol):
 
 @attrs.frozen(kw_only=True)
 class Reply:
-    """A chat model's final text, without its reasoning. `model` is the one that really answered."""
+    """A chat model's final text, without its reasoning. `model` is the one that really answered.
+
+    A reply that should not be trusted twice, such as one to a prompt that was cut, is not `cacheable`.
+    """
 
     text: str
     model: str | None = None
     input_tokens: int | None = None
     output_tokens: int | None = None
+    cacheable: bool = True
 
 
 class ChatModel(Protocol):

@@ -74,7 +74,7 @@ def test_identity_follows_what_shapes_a_reply():
     shaping = [{}, {"model": "n"}, {"temperature": 0}, {"max_output_tokens": 9}, {"extra_body": {"seed": 1}}]
     shaping += [{"base_url": "http://b.test/v1"}, {"reasoning_effort": "low"}, {"headers": {"x-route": "b"}}]
     assert len({identity(**options) for options in shaping}) == len(shaping)
-    assert identity(api_key="other", max_retries=9, headers={"x-token": "t"}) == identity()
+    assert identity(api_key="other", max_retries=9, headers={"x-api-key": "t"}) == identity()
     assert KEY not in identity()
 
 

@@ -3,6 +3,7 @@
 import atexit
 import gc
 import os
+import re
 import signal
 import sys
 import threading
@@ -16,12 +17,13 @@ from typing import Any, NoReturn
 import click
 
 from evalcore._errors import EvalWarning, InputError, Interrupted, StopRun, WorkError
-from evalcore._secrets import Secrets
+from evalcore._secrets import HIDDEN, Secrets
 from evalcore._terminal import echo
 from evalcore._text import printable
 
 INTERRUPTED = 130
 _MOST_WARNINGS = 40
+_SECRET_SETTING = r"(?is)(\.\w*(?:key|token|secret|password|headers)=)(?!\$\{\{).+"
 
 
 def main(command: click.Command | None = None, args: Sequence[str] | None = None) -> NoReturn:
@@ -76,7 +78,7 @@ def say_how_to_resume(line: Sequence[str], out: Path, before: Sequence[str], aft
         if word in before:
             next(words, None)
         elif word not in after and word.partition("=")[0] not in before:
-            kept.append(word)
+            kept.append(re.sub(_SECRET_SETTING, rf"\1{HIDDEN}", word))
     join = list2cmdline if os.name == "nt" else shlex.join
     command = Secrets().hide(join([*kept, *before, str(out), *after]))
     echo(f"What was done is kept. To finish the rest:\n  {printable(command)}", err=True)

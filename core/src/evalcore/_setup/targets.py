@@ -14,7 +14,7 @@ from evalcore._work.judge import Judge
 
 _AGENTS_AT_ONCE = 4
 JUDGES_AT_ONCE = 8
-_COMMON = ("judge_target", "workers")
+_COMMON = ("judge_target", "judgeTarget", "workers")
 _SET_A_JUDGE = 'Set one with --judge PROVIDER/MODEL, or with judge = "openai/gpt-5-mini" in evalcore.toml.'
 
 
@@ -64,7 +64,7 @@ class Targets:
         settings = self._settings
         target = settings.target or case.target
         defined = self._definition(target, case) if isinstance(target, str) else None
-        theirs = defined.options.get("judge_target") if defined else None
+        theirs = self._common(target, defined).judge_target if defined else None
         wanted = own or settings.judge or theirs or settings.config_judge
         if wanted is None and settings.checking:
             return Judge("", None, None, 1)
@@ -102,15 +102,20 @@ class Targets:
         defined = self._definition(wanted, case)
         if defined is None:
             raise self._unknown(wanted, case, asked_by)
-        layers = [defined, *self._settings.layers("target", (defined.type, wanted))[1]]
-        own = [_only(layer, common=False) for layer in layers]
-        common = [only for layer in layers if (only := _only(layer, common=True)).options]
-        workers = read_options(_Common, common, wanted).workers
+        own = [_only(layer, common=False) for layer in self._layers(wanted, defined)]
+        workers = self._common(wanted, defined).workers
         suite = case.suite
         if suite is not None and wanted not in suite.targets:
             suite = attrs.evolve(suite, roots=())  # the config's target has the config's folder
         target = self._components.build("target", attrs.evolve(defined, name=wanted), own, suite)
         return wanted, target, workers
+
+    def _layers(self, name: str, defined: Spec) -> list[Spec]:
+        return [defined, *self._settings.layers("target", (defined.type, name))[1]]
+
+    def _common(self, name: Any, defined: Spec) -> "_Common":
+        layers = [_only(layer, common=True) for layer in self._layers(name, defined)]
+        return read_options(_Common, layers, name)
 
     def _unknown(self, name: str, case: Case, asked_by: Spec | None) -> InputError:
         names = [*(case.suite.targets if case.suite else ())]

@@ -7,6 +7,7 @@ from typing import Any
 
 from evalcore._errors import warn
 from evalcore._json import canonical_json, parse_json, to_json
+from evalcore._protocols import Reply
 from evalcore._secrets import Secrets
 
 
@@ -23,12 +24,13 @@ class ReplyCache:
 
         return hashlib.sha256(canonical_json(request)).digest()
 
-    def get(self, key: bytes) -> str | None:
+    def get(self, key: bytes) -> Reply | None:
         rows = self._execute("SELECT reply FROM replies WHERE key = ?", key)
-        return str(parse_json(rows[0][0])) if rows else None
+        return Reply(**parse_json(rows[0][0])) if rows else None
 
-    def put(self, key: bytes, reply: str) -> None:
-        self._execute("INSERT OR REPLACE INTO replies VALUES (?, ?)", key, to_json(self._secrets.hide(reply)))
+    def put(self, key: bytes, reply: Reply) -> None:
+        kept = {"text": self._secrets.hide(reply.text), "model": reply.model}
+        self._execute("INSERT OR REPLACE INTO replies VALUES (?, ?)", key, to_json(kept))
 
     def close(self) -> None:
         connection, self._connection = self._connection, None

@@ -52,13 +52,13 @@ class Judge:
         cache, key = self._cache, b""
         if cache is not None:
             key = cache.key(self._model.identity, messages, schema, run.trial if run else 0)
-            if (text := cache.get(key)) is not None:
+            if (kept := cache.get(key)) is not None:
                 try:
-                    verdict = read(find_verdict(text, schema))
+                    verdict = read(find_verdict(kept.text, schema))
                 except ValueError:
                     pass  # valid for an earlier version of the scorer
                 else:
-                    self._note(None)
+                    self._note(kept, cached=True)
                     return verdict
         conversation = messages
         for _ in range(_TRIES):
@@ -69,8 +69,8 @@ class Judge:
                 problem = str(error).rstrip(".")
                 conversation = [*messages, *_correction(reply.text, problem)]
                 continue
-            if cache is not None:
-                cache.put(key, reply.text)
+            if cache is not None and reply.cacheable:
+                cache.put(key, reply)
             return verdict
         raise WorkError(
             f"the judge gave no valid reply in {_TRIES} tries: {problem}. It said: {one_line(reply.text)}",
@@ -89,23 +89,25 @@ class Judge:
                 else:
                     reply = await _ask_agent(self._model, messages)
             except WorkError as error:  # a reply that was cut off or refused was still paid for
-                spent = {key: error.details.get(key) for key in ("input_tokens", "output_tokens")}
+                spent: dict[str, Any] = {
+                    key: error.details.get(key) for key in ("input_tokens", "output_tokens")
+                }
                 reply = Reply(text="", **spent)
                 raise
             finally:
                 self._note(reply)
         return reply
 
-    def _note(self, reply: Reply | None) -> None:
-        """Count a call, or with None a cache hit, for the run being scored."""
+    def _note(self, reply: Reply, cached: bool = False) -> None:
+        """Count a call or a cache hit for the run being scored."""
         if (ledger := LEDGER.get(None)) is not None:
             usage = ledger.usage or JudgeUsage()
             ledger.usage = JudgeUsage(
-                models=tuple(dict.fromkeys([*usage.models, (reply and reply.model) or self.model])),
-                calls=usage.calls + (reply is not None),
-                cache_hits=usage.cache_hits + (reply is None),
-                input_tokens=usage.input_tokens + ((reply and reply.input_tokens) or 0),
-                output_tokens=usage.output_tokens + ((reply and reply.output_tokens) or 0),
+                models=tuple(dict.fromkeys([*usage.models, reply.model or self.model])),
+                calls=usage.calls + (not cached),
+                cache_hits=usage.cache_hits + cached,
+                input_tokens=usage.input_tokens + (reply.input_tokens or 0),
+                output_tokens=usage.output_tokens + (reply.output_tokens or 0),
             )
 
 

@@ -57,7 +57,7 @@ def _cases(source: Source) -> list[Case]:
 
 def _has_rubrics(options: Mapping[str, Any]) -> bool:
     """Also inside a composite."""
-    members = options.get("evaluators")
+    members = options.get("evaluators") or options.get("scorers") or options.get("members")
     nested = [one for one in members if isinstance(one, Mapping)] if isinstance(members, list) else []
     return bool(options.get("rubrics")) or any(map(_has_rubrics, nested))
 

@@ -1,5 +1,6 @@
 """What a script or a judge is told of the members, and reading what it makes of them."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -44,6 +45,8 @@ def read_finding(reply: Any, scores: Sequence[Score]) -> Score:
     if not isinstance(reply, dict):
         raise ValueError('stdout must be one JSON object, such as {"score": 1}, and the rest go to stderr')
     score, verdict = reply.get("score"), reply.get("verdict")
+    if isinstance(score, str) and re.fullmatch(r"\s*[01]?\.?\d+\s*", score):
+        score = float(score)
     if isinstance(score, bool) or not isinstance(score, int | float) or not 0 <= round(score, 12) <= 1:
         raise ValueError("`score` must be a number from 0 to 1")
     if verdict not in (None, "pass", "borderline", "fail"):

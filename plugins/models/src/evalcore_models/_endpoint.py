@@ -7,6 +7,7 @@ from urllib.parse import urlsplit, urlunsplit
 import attrs
 
 _SHORTEST_SECRET = 6
+_OWN_KEYS = ("authorization", "api-key", "x-api-key", "key")
 _SECRET_HEADER = re.compile(r"(?i)key|token|secret|auth")
 
 
@@ -31,9 +32,15 @@ class Endpoint:
 
     @property
     def routing(self) -> dict[str, str]:
-        """The query and headers that may choose who answers: all but the credentials."""
+        """The query and headers that may choose who answers. A gateway's keys do, so they count by digest."""
+        from hashlib import sha256
+
         named = {**self.query, **self.headers}
-        return {name: named[name] for name in sorted(named) if not _SECRET_HEADER.search(name)}
+        return {
+            name: sha256(named[name].encode()).hexdigest() if _SECRET_HEADER.search(name) else named[name]
+            for name in sorted(named)
+            if name.lower() not in _OWN_KEYS
+        }
 
 
 def shown(url: str) -> str:

@@ -13,11 +13,14 @@ KEPT = 4000
 
 # Gemini says "You exceeded your current quota" of its limit per minute too, so that phrase is no guide.
 _SPENT = re.compile(
-    r"insufficient_quota|credit.balance|spend_limit|usage.limit|budget_exceeded|billing_hard_limit|PerDay",
+    r"insufficient_quota|credit.balance|spend_limit|budget_exceeded|billing_hard_limit|PerDay"
+    r"|usage_limit|(specified|workspace) (API )?usage limit",
     re.IGNORECASE,
 )
 _BAD_KEY = re.compile(r"(?i)invalid.api.key|api.key.(invalid|not valid|expired)|pass a valid api key")
-_NO_MODEL = re.compile(r"(?i)model_not_found|DeploymentNotFound|invalid model|not a valid model")
+_NO_MODEL = re.compile(
+    r"(?i)model_not_found|DeploymentNotFound|invalid model|not a valid model|model \S+ does not exist"
+)
 _FILTERED = re.compile(r"(?i)content.?(filter|policy)|(input|prompt) was flagged")
 _TOO_LONG = re.compile(r"(?i)context.(length|window|size|limit)|prompt is too long|request.too.large")
 _RETRY_DELAY = re.compile(r'"retryDelay":\s*"([\d.]+)s"')  # Gemini sends no header
@@ -48,10 +51,14 @@ class Failure(Exception):
 
     @property
     def is_spent(self) -> bool:
-        return self.status == 402 or (self.status in (400, 403, 422, 429) and bool(_SPENT.search(self._said)))
+        return self.status == 402 or (
+            self.status in (200, 400, 403, 422, 429) and bool(_SPENT.search(self._said))
+        )
 
     @property
     def is_bad_key(self) -> bool:
+        if self.status == 403 and self.body.lstrip().startswith("<"):
+            return False  # a firewall's page, which may be about this one prompt
         return self.status in (401, 403) or (self.status == 400 and bool(_BAD_KEY.search(self._said)))
 
     @property

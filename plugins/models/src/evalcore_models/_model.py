@@ -77,6 +77,7 @@ class Model(Options):
             model=answer.model,
             input_tokens=answer.usage.input_tokens,
             output_tokens=answer.usage.output_tokens,
+            cacheable=not answer.seems_cut(messages),
         )
 
     async def run(self, case: Case, trial: int, attempt: int) -> Run:

@@ -21,8 +21,6 @@ _CAPS = ("max_tokens", "max_completion_tokens")
 _BUSY = (429, 503, 529)
 # How many calls may use up their retries before the first success: with no reply at all, and in all.
 _MOST_SILENT, _MOST_FAILED = 3, 20
-# Text has about four characters to a token. No server's context is smaller than the second figure.
-_MOST_CHARACTERS_PER_TOKEN, _SMALLEST_CONTEXT = 10, 500
 
 
 class Session:
@@ -81,8 +79,7 @@ class Session:
             raise WorkError(
                 hide(f"{model} {problem}"), {"reply": hide(raw)[:KEPT], **_spent(reply)}
             ) from None
-        read, sent = answer.usage.input_tokens or 0, sum(len(one.content or "") for one in messages)
-        if _SMALLEST_CONTEXT <= read < sent / _MOST_CHARACTERS_PER_TOKEN:
+        if answer.seems_cut(messages):
             warn(f"{model} seems to read only part of long prompts. Enlarge the server's context.")
         usage = attrs.evolve(answer.usage, turns=1, duration_ms=round(seconds * 1000, 1))
         return attrs.evolve(answer, usage=usage)
@@ -103,7 +100,9 @@ class Session:
         if failure.is_filtered:
             raise self._error("had its prompt blocked by the service's content filter", failure)
         if not failure.is_passing(options.retry_status_codes):
-            raise self._error("cannot take so long a prompt" if failure.is_too_long else "failed", failure)
+            if failure.is_too_long:
+                raise self._error("cannot take so long a prompt", failure)
+            self._give_up(failure, None)
         if failure.status == 429 and (asked := failure.asked_wait or 0) > options.retry_deadline_seconds:
             fix = "Come back then, or raise `retry_deadline_seconds`."
             self._stop(f"takes no requests for {asked:,.0f} s", failure, fix)
@@ -115,13 +114,14 @@ class Session:
         else:
             await asyncio.sleep(wait)
 
-    def _give_up(self, failure: Failure, tries: int) -> NoReturn:
+    def _give_up(self, failure: Failure, tries: int | None) -> NoReturn:
         self._failed += 1
         self._silent += failure.status is None
         fix = "Set `requests_per_minute`, or lower --workers." if failure.status == 429 else ""
         if not self._successes and (self._silent >= _MOST_SILENT or self._failed >= _MOST_FAILED):
             self._stop("has never answered", failure, fix or "Check the address, and that the service is up.")
-        raise self._error(f"failed after {tries} {'try' if tries == 1 else 'tries'}", failure, fix)
+        after = "" if tries is None else f" after {tries} {'try' if tries == 1 else 'tries'}"
+        raise self._error(f"failed{after}", failure, fix)
 
     def _stop_if_hopeless(self, failure: Failure) -> None:
         if failure.is_filtered:

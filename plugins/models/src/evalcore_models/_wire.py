@@ -11,7 +11,9 @@ from evalcore.support import as_text
 
 _THOUGHT = re.compile(r"\s*<(think|thinking|thought)>(?:.*?</\1>|.*)", re.DOTALL | re.IGNORECASE)
 # Some chat templates open the block themselves. JSON cannot quote the tag with a raw line break after it.
-_END_OF_THOUGHT = re.compile(r"</think>[ \t]*(?:\r?\n|\Z)")
+# Text has about four characters to a token. No server's context is smaller than the second figure.
+_MOST_CHARACTERS_PER_TOKEN, _SMALLEST_CONTEXT = 10, 500
+_END_OF_THOUGHT = re.compile(r"(?:^|(?<=[.!?]))</think>[ \t]*(?:\n|\Z)", re.MULTILINE)
 
 
 @attrs.frozen(kw_only=True)
@@ -19,6 +21,11 @@ class Answer:
     text: str
     model: str | None
     usage: Usage
+
+    def seems_cut(self, messages: Sequence[Message]) -> bool:
+        """Whether the server read only part of the prompt, as Ollama does without saying so."""
+        read, sent = self.usage.input_tokens or 0, sum(len(one.content or "") for one in messages)
+        return _SMALLEST_CONTEXT <= read < sent / _MOST_CHARACTERS_PER_TOKEN
 
 
 class Unusable(Exception):
