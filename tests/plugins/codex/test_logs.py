@@ -61,6 +61,12 @@ def test_unreported_usage_is_unknown(usage):
     assert read([*STREAM[:-1], {"type": "turn.completed", "usage": usage}]).usage is None
 
 
+def test_numbers_written_as_text_are_numbers():
+    item = {"type": "item.completed", "item": {"type": "command_execution", "exit_code": "0"}}
+    run = read([item, {"type": "turn.completed", "usage": {"input_tokens": "7"}}])
+    assert (run.tool_calls[0].error, run.usage) == (None, Usage(input_tokens=7))
+
+
 def test_a_log_cut_off_gives_what_it_has_and_says_so():
     text = (FIXTURES / "stream.jsonl").read_text("utf-8")
     run = read(text[: text.index('"result":{')])

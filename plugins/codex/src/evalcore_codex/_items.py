@@ -6,7 +6,7 @@ from typing import Any
 
 from evalcore import ToolCall
 from evalcore.support import as_name, as_text
-from evalcore_codex._values import as_mapping, error_text, joined_text, milliseconds
+from evalcore_codex._values import as_mapping, error_text, exit_failure, joined_text, milliseconds
 
 CALL_TYPES = ("command_execution", "mcp_tool_call", "file_change", "web_search", "collab_tool_call")
 _NOT_ARGUMENTS = ("id", "type", "status", "agents_states", "sender_thread_id", "results", "error")
@@ -40,8 +40,8 @@ def _failure(item: Mapping[str, Any], output: Any) -> str | None:
         return error_text(item["error"])
     if item.get("status") == "declined":
         return "declined"
-    if code := item.get("exit_code"):
-        return f"exit code {as_text(code)}"
+    if failure := exit_failure(item.get("exit_code")):
+        return failure
     if item.get("status") == "failed" or as_mapping(item.get("result")).get("isError") is True:
         return as_text(item.get("stderr") or output or "failed")
     return None

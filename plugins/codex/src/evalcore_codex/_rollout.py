@@ -8,7 +8,7 @@ from evalcore import Run, ToolCall
 from evalcore.support import as_name, as_text
 from evalcore_codex._items import call_of
 from evalcore_codex._thread import Thread
-from evalcore_codex._values import as_count, as_mapping, error_text, joined_text, usage_of
+from evalcore_codex._values import as_count, as_mapping, error_text, exit_failure, joined_text, usage_of
 
 # What Codex itself says in the user's name.
 _INJECTED = re.compile(
@@ -168,9 +168,7 @@ def _failure_in(output: Any) -> str | None:
     if header.startswith(_REFUSALS):
         return header.partition("\n")[0]
     if "Wall time" in header and (found := _EXIT_CODE.search(header)):
-        code = int(found[1])
-    elif output.startswith('{"output"'):
-        code = as_mapping(as_mapping(output).get("metadata")).get("exit_code", 0)
-    else:
-        return None
-    return f"exit code {as_text(code)}" if code else None
+        return exit_failure(found[1])
+    if output.startswith('{"output"'):
+        return exit_failure(as_mapping(as_mapping(output).get("metadata")).get("exit_code"))
+    return None

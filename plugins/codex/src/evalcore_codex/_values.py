@@ -19,6 +19,8 @@ def as_mapping(value: Any) -> Mapping[str, Any]:
 
 
 def as_count(value: Any) -> int | None:
+    if isinstance(value, str) and value.isdecimal() and len(value) < 20:
+        value = int(value)
     is_number = isinstance(value, int | float) and not isinstance(value, bool)
     return int(value) if is_number and 0 <= value < _LARGEST else None
 
@@ -43,6 +45,10 @@ def error_text(error: Any) -> str:
     while inner := as_mapping(error).get("message") or as_mapping(error).get("error"):
         error = inner
     return as_text(error).strip() if error else "no reason was given"
+
+
+def exit_failure(code: Any) -> str | None:
+    return f"exit code {as_text(code)}" if code and as_count(code) != 0 else None
 
 
 def usage_of(tokens: Any, duration_ms: float | None = None) -> Usage | None:
