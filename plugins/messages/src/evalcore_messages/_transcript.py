@@ -74,7 +74,7 @@ class Transcript:
         return True
 
     def add(self, message: Any, *, agent: Any = None, timestamp: Any = None) -> None:
-        """Add an OpenAI chat message, an OpenAI Responses item or an Anthropic message. Others are skipped."""
+        """Add an OpenAI chat message, a Responses item or an Anthropic message. Others are skipped."""
         from evalcore_messages._items import add_item
 
         add_item(self, message, agent, timestamp)
