@@ -106,7 +106,7 @@ def jaeger(one):
 def sdk(one):
     times = {k: datetime.fromtimestamp(one[k] // 10**9, UTC).isoformat() for k in ("start_time", "end_time")}
     context = {"trace_id": int(one["trace_id"], 16), "span_id": "0x" + one["span_id"]}
-    parent = {"span_id": int(one["parent_span_id"], 16)}
+    parent = {"span_id": float(int(one["parent_span_id"], 16))}
     return {
         "context": context,
         "parent": parent,

@@ -11,7 +11,7 @@ CONTEXTS = ("context", "spanContext")
 _SIGNALS = frozenset(("resourceSpans", "resource_spans", "resourceMetrics", "resourceLogs"))
 _SCOPES = frozenset(("scopeSpans", "instrumentationLibrarySpans"))
 _SPAN_BODY = frozenset(("attributes", "operationName", *STARTS))
-_HINTS = _SIGNALS | {"batches", "spans", "data", "trace", "dataPoints", *SPAN_IDS, *CONTEXTS}
+_HINTS = _SIGNALS | {"batches", "spans", "trace", "dataPoints", *SPAN_IDS, *CONTEXTS}
 
 
 def is_telemetry(head: Iterable[Any]) -> bool:
@@ -20,7 +20,8 @@ def is_telemetry(head: Iterable[Any]) -> bool:
             continue
         if "answer" in record or "expected" in record:  # a plain record, even if it carries spans
             return False
-        if not _HINTS.isdisjoint(record) and _holds_telemetry(record):
+        hinted = not _HINTS.isdisjoint(record) or type(record.get("data")) is list
+        if hinted and _holds_telemetry(record):
             return True
     return False
 

@@ -117,6 +117,8 @@ def _parent(raw: Record) -> Any:
 
 def _id(value: Any, digits: int) -> str | None:
     """An id in hex, as tracing tools show it, whether it was written in hex, in base64 or as a number."""
+    if type(value) is float and value.is_integer():  # as tools that know only doubles write it back
+        value = int(value)
     text = f"{value:0{digits}x}" if type(value) is int else word(value) or ""
     if text.endswith("="):
         with suppress(ValueError):
