@@ -68,27 +68,17 @@ class CopilotTarget:
                 done = await self._launch(self._prompt(case), scratch)
                 events = self._events(done, scratch)
                 lines = (line for _, line in events.lines())
-                log = keep_log(lines, self.log_dir or Path(".evalcore/logs/copilot"), case, self.context)
-                run = read_events(events)
+                folder = self.log_dir or Path(".evalcore/logs/copilot")
+                run = keep_log(read_events(events), lines, folder, case, self.context)
             except InputError as error:
                 raise WorkError(str(error)) from error
-        if done.code is None:  # its last output is events, which say nothing in a message
-            failure = attrs.evolve(done, stdout=b"").failure("Copilot")
-            raise WorkError(f"{failure} Its log is {log}", {**failure.details, "log": log}, retry=True)
-        error_text = run.error
-        if done.code and (error_text is None or done.stderr.strip()):
-            failure = (attrs.evolve(done, stdout=b"") if run.messages else done).failure("Copilot")
-            error_text = f"{error_text} ({failure})" if error_text else str(failure)
-        elif error_text is None and not any(one.role == "assistant" for one in run.messages or ()):
-            error_text = f"Copilot exited without a reply in its JSON events. Its log is {log}"
-        return attrs.evolve(
-            run,
-            input=case.input,
-            runner=None,
-            model=run.model or self.model,
-            error=error_text,
-            metadata={**run.metadata, "log": log},
-        )
+        if run.messages:  # its last output is then events, which say nothing in a message
+            done = attrs.evolve(done, stdout=b"")
+        if done.code is None:
+            failure = done.failure("Copilot")
+            raise WorkError(str(failure), {**failure.details, **run.metadata}, retry=True)
+        model = run.model or self.model
+        return attrs.evolve(run, input=case.input, runner=None, model=model, error=_problem(run, done))
 
     def _prompt(self, case: Case) -> str:
         """Files go in as text, since Copilot would need more permissions to read them where they are."""
@@ -133,3 +123,14 @@ class CopilotTarget:
         path = scratch / "events.jsonl"
         path.write_bytes(f"{output}\n".encode(errors="replace"))
         return Source(path, limits=self.context.limits)
+
+
+def _problem(run: Run, done: Finished) -> str | None:
+    if done.code and not run.error:
+        return str(done.failure("Copilot"))
+    if done.code and done.last_words:
+        return f"{run.error} It printed: {done.last_words}"
+    if not run.error and not any(message.role == "assistant" for message in run.messages or ()):
+        said = f" It printed: {done.last_words}" if done.last_words else ""
+        return f"Copilot exited without a reply in its JSON events.{said}"
+    return run.error

@@ -5,11 +5,13 @@ import shutil
 import sys
 import time
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import count
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from evalcore import Case, Context, WorkError
+import attrs
+
+from evalcore import Case, Context, Run, WorkError
 from evalcore.support import FileNames, parse_json, to_json
 
 _LONGEST_ARGUMENT = 24_000 if sys.platform == "win32" else 100_000
@@ -57,20 +59,28 @@ def _is_batch_file(program: str) -> bool:
     return program.lower().endswith((".cmd", ".bat"))
 
 
-def keep_log(records: Iterable[str], folder: Path, case: Case, context: Context) -> str:
-    """Write JSON texts to a new file, without secrets, and give its path."""
-    stem = FileNames().take(case.written_id, "")
-    folder = folder.absolute() / time.strftime("%Y-%m-%dT%H-%M-%S")
+def keep_log(run: Run, records: Iterable[str], folder: Path, case: Case, context: Context) -> Run:
+    """Write JSON texts to a new file, without secrets. The run names it, or warns that it is not kept."""
     try:
-        # The file is named after its case alone, since that is what pairs it when it is scored again.
-        places = (folder.with_name(f"{folder.name}-{n}" if n else folder.name) for n in count())
-        path = next(path for place in places if not (path := place / f"{stem}.jsonl").exists())
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with open(path, "xb") as file:
+        path = _new_log(folder.absolute(), FileNames().take(case.written_id, ".jsonl"))
+        with open(path, "wb") as file:
             file.writelines(_cleaned(record, context) for record in records)
     except OSError as error:
-        raise WorkError(f"cannot keep the log in {folder}: {error.strerror}. Change log_dir.") from error
-    return str(path)
+        problem = f"its log cannot be kept in {folder}: {error.strerror}. Set log_dir to another folder."
+        return attrs.evolve(run, warnings=(*run.warnings, problem))
+    return attrs.evolve(run, metadata={**run.metadata, "log": str(path)})
+
+
+def _new_log(folder: Path, name: str) -> Path:
+    """Trials differ by folder, since the file's name is what pairs it with its case when scored again."""
+    moment, repeats = time.strftime("%Y-%m-%dT%H-%M-%SZ", time.gmtime()), 0
+    while True:
+        path = folder / (f"{moment}-{repeats}" if repeats else moment) / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with suppress(FileExistsError):
+            path.touch(exist_ok=False)
+            return path
+        repeats += 1
 
 
 def _cleaned(line: str, context: Context) -> bytes:

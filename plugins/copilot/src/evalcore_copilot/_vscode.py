@@ -103,13 +103,15 @@ class VSCodeTarget:
         finally:
             if not self.keep_workspace:
                 shutil.rmtree(workspace.parent, ignore_errors=True)
-        log = keep_log(records, self.log_dir or Path(".evalcore/logs/vscode"), case, self.context)
-        metadata = {**run.metadata, "log": log} | (
-            {"workspace": str(workspace)} if self.keep_workspace else {}
+        kept = {"workspace": str(workspace)} if self.keep_workspace else {}
+        run = attrs.evolve(
+            run,
+            input=case.input,
+            runner=None,
+            model=run.model or self.model,
+            metadata={**run.metadata, **kept},
         )
-        return attrs.evolve(
-            run, input=case.input, runner=None, model=run.model or self.model, metadata=metadata
-        )
+        return keep_log(run, records, self.log_dir or Path(".evalcore/logs/vscode"), case, self.context)
 
     async def _ask(self, case: Case, workspace: Path) -> tuple[Run, Source]:
         try:
