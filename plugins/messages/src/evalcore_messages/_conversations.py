@@ -85,6 +85,7 @@ def read_records(source: Source) -> Iterator[Case | Run | InputError]:
     if len(head) == 2 and _is_request(head[0]) and is_response(head[1]):
         records, is_whole_file = iter([(1, {"request": head[0], "response": head[1]})]), True
     is_tagged = any(isinstance(one, dict) and one.get("tags") for one in head)
+    questions: dict[str | None, str] = {}
     for position, (line, record) in enumerate(records, 1):
         if isinstance(record, list):
             record = {"messages": record}
@@ -96,7 +97,9 @@ def read_records(source: Source) -> Iterator[Case | Run | InputError]:
         if is_tagged or any(key in record for key in CASE_KEYS):
             number = path.stem if is_whole_file else str(position if is_list else line)
             run = attrs.evolve(run, case_id=run.case_id or number)
-            yield _case(record, run)
+            # A simulated user words the question anew in each trial of one case.
+            question = run.input if "input" in record else questions.setdefault(run.case_id, run.input)
+            yield _case(record, run, question)
         elif is_whole_file and "task_id" in record:  # so that the file's name can pair it too
             run = attrs.evolve(run, run_id=run.run_id or path.stem)
         yield run
@@ -174,17 +177,16 @@ def _message_of(error: Any) -> str | None:
     return as_text(error) if error else None
 
 
-def _case(record: dict[str, Any], run: Run) -> Case:
+def _case(record: dict[str, Any], run: Run, question: str) -> Case:
     scorers = _items(record.get("scorers"))
     return Case(
         id=run.case_id or "",
-        input=run.input,
+        input=question,
         expected=record.get("expected"),
         criteria=as_text(record.get("criteria")),
         scorers=tuple(spec_from_record(one, run.path, run.line) for one in scorers),
         tags=tuple(dict.fromkeys(filter(None, map(as_name, _items(record.get("tags")))))),
-        # Trials of one case differ in the rest, such as their reward.
-        metadata=record["metadata"] if isinstance(record.get("metadata"), dict) else {},
+        metadata=run.metadata,
         path=run.path,
         line=run.line,
     )
