@@ -3,7 +3,7 @@ BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 READY := .venv/ready
 SOURCE := core/src $(wildcard plugins/*/src)
 
-.PHONY: demo test lint format setup test-install test-real-judge test-real-agents
+.PHONY: demo test lint format setup test-install test-real-judge test-real-agents test-browser
 
 demo: $(READY)
 	$(BIN)/evalcore run --scorer static_json
@@ -32,6 +32,9 @@ test-real-judge: $(READY)
 
 test-real-agents: $(READY)
 	$(BIN)/pytest -q tests/extra/real_agents
+
+test-browser: $(READY)
+	$(BIN)/pytest -q tests/extra/browser
 
 $(BIN)/uv:
 	$(PYTHON) -m venv .venv

@@ -20,7 +20,7 @@ from evalcore._report.console import render
 from evalcore._report.progress import progress
 from evalcore._setup.settings import Settings
 from evalcore._setup.targets import JUDGES_AT_ONCE
-from evalcore._store.folder import HOME, MANIFEST, RESULTS, SUMMARY, cannot_write, claim
+from evalcore._store.folder import MANIFEST, RESULTS, SUMMARY, cannot_write, claim
 from evalcore._store.reading import read_results
 from evalcore._store.resume import Earlier, check_unchanged, manifest
 from evalcore._store.summaries import encode_summary
@@ -43,7 +43,7 @@ def execute(settings: Settings, console: bool) -> Summary:
             raise plan.why_nothing()
         waits = plan.live or plan.worker.scorers.any_waits or plan.components.need_closing
         elsewhere = _open_executor(plan, waits, console, stack)
-        out = stack.enter_context(claim(settings.out, HOME, settings.resume))
+        out = stack.enter_context(claim(settings.out, settings.resume))
         jobs = _begin(plan, out, chain([first], jobs))
         with progress(console, plan.size or None, at_once=waits) as tick:
             collector = Collector(out, plan.reporters, plan.components.secrets, waits, tick)
@@ -157,8 +157,8 @@ def _finish(plan: Plan, out: Path, collector: Collector, stopped: str | None) ->
         max_errors=settings.max_errors,
         stopped=stopped,
         out=out,
-        first_failures=tuple(collector.failures),
-        first_errors=tuple(collector.errors),
+        first_failures=tuple(collector.first.failures),
+        first_errors=tuple(collector.first.errors),
     )
     summary = _store(summary)  # before the reporters, any of which may hang or read it
     reporters.call("evalcore_finish", summary=summary)

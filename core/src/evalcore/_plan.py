@@ -11,10 +11,9 @@ from evalcore._pair.cases import CaseIndex
 from evalcore._pair.jobs import Job, Launch
 from evalcore._pair.pairing import MOST_NAMES, Pairing, unclaimed
 from evalcore._records import Case
-from evalcore._report.reporters import Reporters
+from evalcore._report.reporters import ANOTHER_PATH, Reporters
 from evalcore._setup.components import Components
 from evalcore._setup.settings import Settings
-from evalcore._store.folder import STORED, holds_a_run
 from evalcore._text import count
 from evalcore._work.worker import Worker
 
@@ -153,11 +152,9 @@ class Plan:
         self.reporters = Reporters(self.components)
         named = [one.content for one in self.origins if one.named] if self.reporters.paths else []
         inputs = {one.resolve() for one in named if isinstance(one, Path)}
-        out = self.settings.out and self.settings.out.resolve()
-        for path in self.reporters.paths:
-            is_stored = path.name in STORED and (path.parent == out or holds_a_run(path.parent))
-            if is_stored or (path in inputs and path.is_file()):
-                raise InputError("a report would replace this file. Give the report another path.", path)
+        for path in inputs.intersection(self.reporters.paths):
+            if path.is_file():
+                raise InputError(f"a report would replace this file. {ANOTHER_PATH}", path)
         self.reader.outputs = self.reporters.paths
 
     def _launches(self) -> Iterator[Launch]:

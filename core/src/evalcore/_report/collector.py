@@ -18,6 +18,21 @@ from evalcore._work.worker import Done, findings_of
 SHOWN = 20
 
 
+class Showcase:
+    """The first failures and errors, which the console shows."""
+
+    def __init__(self) -> None:
+        self.failures: list[Result] = []
+        self.errors: list[Result] = []
+
+    def has_room_for(self, verdict: str) -> bool:
+        return verdict != "pass" and len(self.errors if verdict == "error" else self.failures) < SHOWN
+
+    def add(self, result: Result) -> None:
+        if self.has_room_for(result.verdict):
+            (self.errors if result.verdict == "error" else self.failures).append(result)
+
+
 class Collector:
     """With `costly`, each result is on disk before the next step. `tick` is told of each verdict."""
 
@@ -32,9 +47,7 @@ class Collector:
         self._results, self._runs = Log(out / RESULTS), Log(out / RUNS)
         self._reporters, self._secrets, self._costly, self._tick = reporters, secrets, costly, tick
         self._warned = 0
-        self.tally = Tally()
-        self.failures: list[Result] = []
-        self.errors: list[Result] = []
+        self.tally, self.first = Tally(), Showcase()
 
     def save(self, run: Run) -> None:
         self._runs.add(self._secrets.hide_in_json(to_json(run_to_record(run))) + b"\n", costly=True)
@@ -44,7 +57,7 @@ class Collector:
         stored = self._secrets.hide_in_json(line)
         self._results.add(stored, costly=self._costly)
         self.tally.add(job.number, job.case, job.run, findings)
-        if self._is_wanted(findings[0]):
+        if self._reporters.want_results or self.first.has_room_for(findings[0]):
             if result is None:
                 result = changed(decode_result(parse_json(line)), case=job.case, run=job.run)
             if self._secrets and (stored != line or self._secrets.found_in(to_json(job.run.messages))):
@@ -68,15 +81,8 @@ class Collector:
         finally:
             self._runs.close()
 
-    def _is_wanted(self, verdict: str) -> bool:
-        if self._reporters.want_results:
-            return True
-        return verdict != "pass" and len(self.errors if verdict == "error" else self.failures) < SHOWN
-
     def _show(self, result: Result) -> None:
-        first = self.errors if result.verdict == "error" else self.failures
-        if result.verdict != "pass" and len(first) < SHOWN:
-            first.append(result)
+        self.first.add(result)
         self._reporters.call("evalcore_result", result=result)
 
     def _warn(self, run: Run) -> None:

@@ -1,7 +1,7 @@
 """Calling reporters so that one's failure costs no result and no other report."""
 
 import inspect
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -15,8 +15,10 @@ from evalcore._load.run_records import run_to_record
 from evalcore._records import Result, Spec
 from evalcore._setup.components import Components
 from evalcore._setup.plugins import bound, implementations, new_manager
+from evalcore._store.folder import HOME, STORED, holds_a_run
 from evalcore._text import FileNames
 
+ANOTHER_PATH = "Give the report another path."
 _HOOKS = ("evalcore_start", "evalcore_result", "evalcore_finish")
 
 
@@ -40,6 +42,11 @@ class Reporters:
         if problems:
             raise InputError.of(problems)
         self.paths = [one.path.resolve() for one in built if isinstance(getattr(one, "path", None), Path)]
+        for path in self.paths:
+            if path.name in STORED and (
+                holds_a_run(path.parent) or path.parent == (settings.out or HOME).resolve()
+            ):
+                raise InputError(f"a report would replace this file. {ANOTHER_PATH}", path)
         self.want_results = any("evalcore_result" in hooks for _, hooks in self._active)
 
     def call(self, hook: str, **arguments: Any) -> None:
@@ -52,11 +59,6 @@ class Reporters:
             else:
                 if hook == "evalcore_finish" and isinstance(outcome, Path):
                     self.written.append(outcome)
-
-    def replay(self, out: Path, results: Iterable[Result]) -> None:
-        self.call("evalcore_start", out=out)
-        for result in results:
-            self.call("evalcore_result", result=result)
 
 
 class TraceFiles:

@@ -63,26 +63,26 @@ def holds_a_run(folder: Path) -> bool:
         return False
 
 
-def stored_runs(home: Path = HOME) -> list[Path]:
+def stored_runs() -> list[Path]:
     """The folders of earlier runs that were given no `--out`, oldest first."""
-    return sorted(path.parent for path in home.glob(f"*/{MANIFEST}"))
+    return sorted(path.parent for path in HOME.glob(f"*/{MANIFEST}"))
 
 
 @contextmanager
-def claim(out: Path | None, home: Path, resume: bool) -> Iterator[Path]:
-    """The folder to write to, locked. Without `out` it is a new one in `home`, or the last to resume."""
+def claim(out: Path | None, resume: bool) -> Iterator[Path]:
+    """The folder to write to, locked. Without `out` it is a new one in HOME, or the last to resume."""
     with ExitStack() as stack:
         try:
             if out is None and resume:
-                out = next(reversed(stored_runs(home)), None)
+                out = next(reversed(stored_runs()), None)
                 if out is None:
                     raise InputError("there is no run to resume here. Name its folder with --out.")
-            out = out or _new_folder(home)
+            out = out or _new_folder(HOME)
             out.mkdir(parents=True, exist_ok=True)
             lock = stack.enter_context(open(out / ".lock", "ab"))
         except OSError as error:
             problem = f"cannot hold the results: {error.strerror}. Choose another folder with --out."
-            raise InputError(problem, out or home) from None
+            raise InputError(problem, out or HOME) from None
         if not _lock(lock.fileno()):
             raise InputError("another run is writing here. Wait for it, or choose another --out.", out)
         held = [name for name in STORED if (out / name).exists()]

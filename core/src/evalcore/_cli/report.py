@@ -1,0 +1,59 @@
+"""`evalcore report`."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import attrs
+import click
+
+from evalcore._cli.flags import PATH, config_option, reporter_option, set_option
+from evalcore._errors import InputError
+from evalcore._report.collector import Showcase
+from evalcore._report.console import render
+from evalcore._report.reporters import Reporters
+from evalcore._setup.components import Components
+from evalcore._setup.config import make_settings, reporter_spec
+from evalcore._store.folder import stored_runs
+from evalcore._store.reading import read_results
+from evalcore._store.summaries import read_summary
+from evalcore._terminal import echo
+
+
+@click.command("report", short_help="Make reports from stored results.")
+@click.argument("folder", required=False, type=PATH, metavar="[DIR]")
+@reporter_option
+@set_option
+@config_option
+def command(
+    folder: Path | None, reporters: Sequence[str], options: dict[str, Any], config: Path | None
+) -> int:
+    """Show the run stored in DIR, or the last one, and write the reports asked for. Nothing is scored again.
+
+    Exits with 3 if a reporter fails, and otherwise with 0, whatever the run's results.
+    """
+    folder = folder or next(reversed(stored_runs()), None)
+    if folder is None:
+        raise InputError("no run is stored here. Name the folder that `evalcore run` printed.")
+    summary = read_summary(folder)
+    settings = make_settings(config or True, {"out": summary.out}, options)
+    components = Components(
+        attrs.evolve(settings, reporters=tuple(map(reporter_spec, reporters)), dump_traces=False)
+    )
+    chosen, first = Reporters(components), Showcase()
+    if problems := components.unknown_names():
+        raise InputError.of(problems)
+    chosen.call("evalcore_start", out=summary.out)
+    for result in read_results(summary.out):
+        first.add(result)
+        chosen.call("evalcore_result", result=result)
+    summary = attrs.evolve(
+        summary, problems=(), first_failures=tuple(first.failures), first_errors=tuple(first.errors)
+    )
+    chosen.call("evalcore_finish", summary=summary)
+    echo(
+        render(
+            attrs.evolve(summary, problems=tuple(chosen.problems), reports=tuple(chosen.written)), styled=True
+        )
+    )
+    return 3 if chosen.problems else 0

@@ -1,0 +1,1 @@
+"""JUnit, Markdown and CSV reports."""
