@@ -21,6 +21,14 @@ def one_line(text: str, most: int = 200) -> str:
     return line if len(line) <= most and len(text) <= most * 8 else line[: most - 3] + "..."
 
 
+def markdown_text(text: str, most: int = 200) -> str:
+    """One line that stays text in Markdown, also in a table: no markup, link, image, mention or formula."""
+    escaped = re.sub(r"[\\`*\[\]#|~$]|(?<![^\W_])_|_(?![^\W_])|^[-+]", r"\\\g<0>", one_line(text, most))
+    escaped = escaped.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+    # GitHub links addresses, @names and #numbers even when escaped, so a word joiner breaks them up.
+    return re.sub(r"[@#](?=\w)|:(?=//)|(?i:www)(?=\.)", r"\g<0>&#8288;", escaped)
+
+
 def count(number: int, noun: str) -> str:
     """`1 case`, `2 cases`."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -92,7 +92,7 @@ def _load(
             None if record_id(record) else path.stem if is_whole_file else str(position if is_list else line)
         )
         if is_case and cases:
-            yield _case(record, number, path, line)
+            yield case_from_record(record if number is None else {**record, "id": number}, path, line)
         if is_run and runs:
             run = run_from_record(record, path, line)
             yield run if number is None else _numbered(run, number, record, is_whole_file)
@@ -108,11 +108,12 @@ def _numbered(run: Run, number: str, record: Mapping[str, Any], is_whole_file: b
     return changed(run, run_id=run.run_id or Position(number))
 
 
-def _case(record: Mapping[str, Any], number: str | None, path: Path, line: int) -> Case:
+def case_from_record(record: Mapping[str, Any], path: Path | None = None, line: int | None = None) -> Case:
+    """The case in a plain record that has an id. Raises InputError for a malformed scorer."""
     get = record.get
     scorers, tags = get("scorers"), get("tags")
     return Case(
-        id=number or record_id(record) or "",
+        id=record_id(record) or "",
         input=as_text(get("input")),
         expected=get("expected"),
         criteria=as_text(get("criteria")),

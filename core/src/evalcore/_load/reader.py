@@ -102,7 +102,7 @@ class Reader:
 
     def _claim(self, origin: Origin, path: Path, cases: bool, runs: bool) -> Iterable[Any] | None:
         settings = self._settings
-        source = self._pipes.get(path) or self._source_of(path)
+        source = self._pipes.get(path) or self._source_of(path, origin.named)
         if origin.named and not path.is_file():
             self._pipes[path] = source
         records = None
@@ -126,8 +126,8 @@ class Reader:
             self._without_runs.add(path)
         return records
 
-    def _source_of(self, path: Path) -> Source:
-        return Source(path, encoding=self._settings.encoding, limits=self._settings.limits)
+    def _source_of(self, path: Path, named: bool = False) -> Source:
+        return Source(path, encoding=self._settings.encoding, limits=self._settings.limits, named=named)
 
     def _ask_folder(self, folder: Origin, path: Path) -> Iterable[Any] | None:
         return self._ask(

@@ -38,11 +38,20 @@ class Source:
     """One file, for loaders to recognise and read. Each method raises InputError if it is unreadable.
 
     A byte-order mark decides the encoding. Without one the file is UTF-8, or failing that in
-    `encoding` (Windows-1252, with a warning, when none is given).
+    `encoding` (Windows-1252, with a warning, when none is given). `named` is true if the user
+    named this very file, and false if it was found in a folder.
     """
 
-    def __init__(self, path: Path, *, encoding: str | None = None, limits: Limits = _DEFAULT_LIMITS) -> None:
+    def __init__(
+        self,
+        path: Path,
+        *,
+        encoding: str | None = None,
+        limits: Limits = _DEFAULT_LIMITS,
+        named: bool = False,
+    ) -> None:
         self.path, self.limits, self._fallback = path, limits, encoding
+        self.named = named
         self._most = int(limits.record_mb * (1 << 20))
 
     def other(self, path: Path) -> "Source":
