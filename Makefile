@@ -6,7 +6,7 @@ SOURCE := core/src $(wildcard plugins/*/src)
 .PHONY: demo test lint format setup test-install test-real-judge test-real-agents test-browser
 
 demo: $(READY)
-	$(BIN)/evalcore run --scorer static_json
+	$(BIN)/evalcore run --scorer static_json --reporter html
 
 test: lint
 	$(BIN)/pytest -q -n auto

@@ -1,6 +1,7 @@
 """JUnit, Markdown and CSV: right, and proof against what an answer holds."""
 
 import csv
+from itertools import pairwise
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -66,7 +67,7 @@ def test_markdown_shows_users_text_as_it_is():
     tokens = (
         MarkdownIt().enable(["table", "strikethrough"]).parse(report("markdown", HOSTILE).read_text("utf-8"))
     )
-    cells = [after for token, after in zip(tokens, tokens[1:], strict=False) if token.type == "td_open"]
+    cells = [after for token, after in pairwise(tokens) if token.type == "td_open"]
     assert len(cells) == 2 * len(HOSTILE)
     assert {child.type for cell in cells for child in cell.children} == {"text"}
     assert cells[3].children[0].content.replace("\u2060", "") == " ".join(HOSTILE[1].split())

@@ -74,7 +74,8 @@ def _heading(summary: Summary) -> Iterator[str]:
     if summary.fail_under is not None:
         yield f"- **Gate {'met' if summary.gate_met else 'missed'}:** it needs {percent(summary.fail_under)}"
     mean = "" if summary.mean_score is None else f", mean score {summary.mean_score:.3f}"
-    yield f"- {summary.failed:,} failed, {summary.borderline:,} borderline, {count(summary.errors, 'error')}{mean}"
+    errors = count(summary.errors, "error")
+    yield f"- {summary.failed:,} failed, {summary.borderline:,} borderline, {errors}{mean}"
     for label, rates in (("pass@", summary.pass_at_k), ("pass^", summary.pass_all_k)):
         if rates:
             yield "- " + ", ".join(f"{label}{k} {percent(rate)}" for k, rate in islice(rates.items(), 10))
