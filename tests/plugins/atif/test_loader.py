@@ -67,6 +67,9 @@ def test_subagents_and_continuations_are_one_run():
     (run,) = load("logs")[1]
     calls = [(call.tool, call.agent) for call in run.tool_calls]
     assert (calls, run.answer) == ([("delegate", None), ("look", "scout"), ("check", None)], "34")
+    for name, tool in ((later, "check"), ("trajectory.sub.json", "look")):
+        (named,) = load(f"logs/{name}")[1]
+        assert named.tool_calls[0].tool == tool
 
 
 def test_an_embedded_subagent():

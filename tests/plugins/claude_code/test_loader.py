@@ -115,6 +115,21 @@ def test_a_session_takes_in_its_subagents_once(child):
     (run,) = load("logs")[1]
     assert (run.input, run.answer, calls(run), run.warnings) == ("How many pumps?", "34", CALLS, ())
     assert run.usage == Usage(input_tokens=40, output_tokens=8, cached_tokens=36, turns=4, duration_ms=2000)
+    (named,) = load(f"logs/{child}")[1]
+    assert (named.input, named.answer) == ("Count them.", "none")
+
+
+@pytest.mark.parametrize("child", ["s/subagents/agent-k1.jsonl", "agent-k1.jsonl"])
+def test_an_interrupted_subagents_calls_count_once(child):
+    write("logs/s.jsonl", [one for one in SESSION if "toolUseResult" not in one])
+    write(f"logs/{child}", CHILD)
+    assert [call.output for run in load("logs")[1] for call in run.tool_calls].count("denied") == 1
+
+
+def test_a_session_that_ends_among_calls_says_so():
+    call = {"type": "tool_use", "id": "c", "name": "Bash", "input": {}}
+    run = run_of(stored([turn("user", "Why?"), turn("assistant", [call])]))
+    assert run.warnings == ("the log ends among tool calls, before a reply, so the run may be incomplete.",)
 
 
 def test_calls_repeated_as_progress_count_once():

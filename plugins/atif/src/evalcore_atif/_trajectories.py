@@ -22,7 +22,7 @@ _DEEPEST = 50
 
 
 def read_trajectories(source: Source) -> Iterable[Run | InputError]:
-    return [] if _is_part_of_another(source) else _runs(source)
+    return [] if not source.named and _is_part_of_another(source) else _runs(source)
 
 
 def _runs(source: Source) -> Iterator[Run | InputError]:

@@ -15,7 +15,7 @@ _FILE_SAFE = re.compile(r"[\w-]{1,100}")
 
 def read_log(source: Source) -> list[Run]:
     """A run for each session: printed output may hold several, one after another."""
-    return [] if _is_read_with_its_session(source) else list(_runs(source))
+    return [] if not source.named and _is_read_with_its_session(source) else list(_runs(source))
 
 
 def _runs(source: Source) -> Iterator[Run]:
@@ -73,8 +73,19 @@ def _is_read_with_its_session(source: Source) -> bool:
     if not source.path.match("agent-*.jsonl"):
         return False
     path = source.path.absolute()
-    sessions = [Path(f"{folder.parent}.jsonl") for folder in path.parents if folder.name == "subagents"]
+    sessions = (f"{folder.parent}.jsonl" for folder in path.parents if folder.name == "subagents")
+    if any(map(os.path.isfile, sessions)):
+        return True
     first: Mapping[str, Any] = next(one for one in source.head if isinstance(one, dict))
-    if first.get("isSidechain") is True and _FILE_SAFE.fullmatch(name := str(first.get("sessionId"))):
-        sessions.append(path.with_name(f"{name}.jsonl"))
-    return any(session != path and os.path.isfile(session) for session in sessions)
+    if first.get("isSidechain") is not True or not _FILE_SAFE.fullmatch(name := str(first.get("sessionId"))):
+        return False
+    session = path.with_name(f"{name}.jsonl")
+    return session != path and _has_outcome_of(path.stem.removeprefix("agent-"), source.other(session))
+
+
+def _has_outcome_of(agent_id: str, session: Source) -> bool:
+    """A session finds a file beside it only by this, which an interrupted sub-agent never leaves."""
+    try:
+        return any(agent_id_in(record) == agent_id for record in Transcript().records(session))
+    except InputError:
+        return False

@@ -32,7 +32,7 @@ class Session:
         self._names: dict[str | None, str] = {}  # by the id of a sub-agent, or of the call that started it
         self._heard_from: set[str | None] = set()
         self._is_sidechain: bool | None = None
-        self._is_unfinished = self._has_trace = False
+        self._is_unfinished = self._has_trace = self._awaits_reply = False
         self._stream_id: str | None = None
         self._model: str | None = None
         self._error: str | None = None
@@ -85,6 +85,8 @@ class Session:
             )
         if self._is_unfinished:
             warnings.append("the stream ends before its result, so the run may be incomplete.")
+        elif self._awaits_reply and not self._results:
+            warnings.append("the log ends among tool calls, before a reply, so the run may be incomplete.")
         result = self._results[-1] if self._results and not self._is_unfinished else {}
         error = _failure(result) if result else self._error
         answer = "" if error else as_text(result.get("structured_output") or result.get("result"))
@@ -119,6 +121,7 @@ class Session:
         if agent is None:
             self._model, self._error = as_name(message.get("model")) or self._model, None
             self._question = self._question or ""  # what comes after a reply did not start the run
+            self._awaits_reply = any(one.get("type") == "tool_use" for one in blocks)
         else:  # a sub-agent's calls may be both in the session's progress and in its own file
             blocks = [one for one in blocks if one.get("type") != "tool_use" or self._is_new(one.get("id"))]
         for block in blocks:
