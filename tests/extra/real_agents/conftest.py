@@ -54,8 +54,7 @@ def port():
 def drive(home, port):
     """`evalcore run` on one case, in a project that holds note.txt, with the model giving `replies`."""
 
-    def drive(target, replies, tools):
-        question = "What does the note say?"
+    def drive(target, replies, tools, question="What does the note say?"):
         scorer = {"type": "tool_trajectory", "mode": "exact", "expected": tools}
         write("cases.jsonl", [{"id": "note", "input": question, "scorers": [scorer]}])
         write("project/note.txt", "the pump is dry\n")

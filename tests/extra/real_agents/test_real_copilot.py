@@ -49,6 +49,14 @@ def test_copilot_writes_only_if_the_target_allows_it(drive, copilot, allowed):
     assert Path("project/made.txt").exists() == allowed
 
 
+def test_a_prompt_that_starts_with_a_dash_is_no_option(drive, copilot):
+    question = "--allow-all-tools"
+    outcome = drive(copilot, [shell("touch made.txt"), "Done"], ["bash"], question)
+    assert outcome.results[0]["answer"] == "Done", outcome.text
+    assert load(".evalcore/logs/copilot")[1][0].input == question
+    assert not Path("project/made.txt").exists()
+
+
 def test_a_refusing_model_is_an_error(drive, copilot):
     outcome = drive(copilot, [], ["bash"])
     assert outcome.code == 3

@@ -24,21 +24,21 @@ def keep_log(folder: Path, name: str, suffix: str, text: str) -> Path | None:
     return path
 
 
-def events_log(stdout: bytes, hide: Callable[[str], str]) -> str:
+def events_log(stdout: bytes, hide: Callable[[Any], Any]) -> str:
     """The event stream without secrets, even those that JSON spells with escapes."""
     lines = hide(stdout.decode(errors="replace")).split("\n")
     for number, line in enumerate(lines):
         if "\\" in line:
             with suppress(ValueError, RecursionError):
                 event = parse_json(line)
-                if (cleaned := _hidden(event, hide)) != event:
+                if (cleaned := hide(event)) != event:
                     lines[number] = json.dumps(cleaned)
     return "\n".join(lines)
 
 
-def summary_log(run: Run, stderr: bytes, hide: Callable[[str], str]) -> str:
+def summary_log(run: Run, stderr: bytes, hide: Callable[[Any], Any]) -> str:
     """What was said and called, for people."""
-    steps = (f"{label}: {as_text(_hidden(value, hide))}\n" for label, value in _steps(run, stderr) if value)
+    steps = (f"{label}: {as_text(hide(value))}\n" for label, value in _steps(run, stderr) if value)
     return printable(hide("".join(steps)))
 
 
@@ -52,11 +52,3 @@ def _steps(run: Run, stderr: bytes) -> Iterator[tuple[str, Any]]:
             yield "  error", call.error
     yield "error", run.error
     yield "stderr", stderr.decode(errors="replace").strip()
-
-
-def _hidden(value: Any, hide: Callable[[str], str]) -> Any:
-    if isinstance(value, dict):
-        return {hide(key): _hidden(item, hide) for key, item in value.items()}
-    if isinstance(value, list):
-        return [_hidden(item, hide) for item in value]
-    return hide(value) if isinstance(value, str) else value

@@ -1,7 +1,6 @@
 """The `codex` provider."""
 
 import os
-import shutil
 import tempfile
 from collections.abc import Mapping
 from pathlib import Path
@@ -14,6 +13,7 @@ from evalcore.support import Finished, run_command
 from evalcore_codex._logs import events_log, keep_log, summary_log
 from evalcore_codex._stream import read_stream
 from evalcore_codex._thread import CUT_OFF
+from evalcore_messages import Launcher
 
 _FORMAT_VARIABLE = "AGENTV_CODEX_LOG_FORMAT"
 
@@ -52,16 +52,12 @@ class CodexTarget:
     context: Context
 
     def __attrs_post_init__(self) -> None:
-        for name in self.env:
-            if not name or "=" in name:
-                raise ValueError(f"env has {name!r}, which cannot be a variable's name")
-        if self.cwd and not self.cwd.startswith("${{"):  # a variable need not be set for `validate`
-            self.context.require_folder(self._locate(self.cwd), "cwd")
+        self._launcher.check(self.cwd)
         if self.context.checking:
             return
         if self._log_format not in ("summary", "json"):
             raise ValueError(f"{_FORMAT_VARIABLE} is {self._log_format!r}. Set it to summary or json.")
-        if self._program is None:
+        if self._launcher.program(self.executable) is None:
             raise ValueError(
                 f"`executable`: no program {self.executable!r} was found. Install Codex with "
                 "`npm install -g @openai/codex`, or give the program's path, with any arguments in `args`."
@@ -74,10 +70,10 @@ class CodexTarget:
             workspace = Path(scratch, "workspace")
             workspace.mkdir()
             done = await run_command(
-                [self._program or self.executable, "exec", *flags, "-"],
+                [self._launcher.program(self.executable) or self.executable, "exec", *flags, "-"],
                 timeout=self.context.timeout(self.timeout_seconds),
-                cwd=self._locate(self.cwd) if self.cwd else workspace,
-                env=self._environment,
+                cwd=self._launcher.locate(self.cwd) if self.cwd else workspace,
+                env=self._launcher.environment,
                 stdin=_prompt(case).encode(errors="replace"),
                 stdout_mb=self.context.limits.record_mb,
             )
@@ -102,31 +98,21 @@ class CodexTarget:
         if self._variable("AGENTV_CODEX_STREAM_LOGS") in ("false", "0", "off", "no"):
             return None
         folder = self.context.folder / os.path.expanduser(self.log_dir) if self.log_dir else None
-        folder, hide = folder or Path(".agentv/logs/codex"), self.context.hide
+        folder, hide = folder or Path(".agentv/logs/codex"), self._launcher.hide
         if self._log_format == "summary":
             return keep_log(folder, name, ".log", summary_log(run, done.stderr, hide))
         return keep_log(folder, name, ".jsonl", events_log(done.stdout, hide)) if done.stdout else None
 
     @property
-    def _environment(self) -> dict[str, str]:
-        return {**self.context.env, **self.env}
+    def _launcher(self) -> Launcher:
+        return Launcher(self.context, self.env)
 
     @property
     def _log_format(self) -> str:
         return self.log_format or self._variable(_FORMAT_VARIABLE) or "json"
 
-    @property
-    def _program(self) -> str | None:
-        is_path = "/" in self.executable or "\\" in self.executable
-        written = self._locate(self.executable) if is_path else self.executable
-        found = shutil.which(str(written), path=self._environment.get("PATH"))
-        return found and os.path.abspath(found)
-
     def _variable(self, name: str) -> str:
-        return self._environment.get(name, "").strip().lower()
-
-    def _locate(self, path: str) -> Path:
-        return self.context.find(path) or self.context.folder.absolute() / os.path.expanduser(path)
+        return self._launcher.environment.get(name, "").strip().lower()
 
 
 def _prompt(case: Case) -> str:

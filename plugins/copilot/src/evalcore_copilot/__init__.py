@@ -16,9 +16,9 @@ def evalcore_load(source: Source) -> list[Run] | None:
         if type(record) is not dict:
             continue
         if "data" in record and _is_event(record):
-            from evalcore_copilot._events import read_events
+            from evalcore_copilot._events import read_sessions
 
-            return [read_events(source)]
+            return list(read_sessions(source))
         if ("requests" in record and _is_chat(record)) or ("v" in record and _is_chat_state(record)):
             from evalcore_copilot._chat import read_chats
 

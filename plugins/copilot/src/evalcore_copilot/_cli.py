@@ -9,14 +9,8 @@ import attrs
 from evalcore import Case, Context, InputError, Run, Source, WorkError
 from evalcore.support import Finished, as_text, run_command
 from evalcore_copilot._events import read_events
-from evalcore_copilot._launching import (
-    check_variables,
-    command_line,
-    find_program,
-    fits_command_line,
-    keep_log,
-    locate,
-)
+from evalcore_copilot._launching import command_line, fits_command_line, keep_log
+from evalcore_messages import Launcher
 
 
 @attrs.frozen(kw_only=True)
@@ -44,22 +38,16 @@ class CopilotTarget:
     context: Context
 
     def __attrs_post_init__(self) -> None:
-        check_variables(self.env)
-        if self.cwd and not self.cwd.startswith("${{"):  # a variable need not be set for `validate`
-            self.context.require_folder(locate(self.cwd, self.context), "cwd")
-        if not self.context.checking and self._program is None:
+        self._launcher.check(self.cwd)
+        if not self.context.checking and self._launcher.program(self.executable) is None:
             raise ValueError(
                 f"`executable` names {self.executable!r}, which is not a program that can be found. "
                 "Install it with `npm install -g @github/copilot`, or give its path."
             )
 
     @property
-    def _environment(self) -> dict[str, str]:
-        return {**self.context.env, **self.env}
-
-    @property
-    def _program(self) -> str | None:
-        return find_program(self.executable, self.context, self._environment)
+    def _launcher(self) -> Launcher:
+        return Launcher(self.context, self.env)
 
     async def run(self, case: Case, trial: int, attempt: int) -> Run:
         with tempfile.TemporaryDirectory(prefix="evalcore-", ignore_cleanup_errors=True) as name:
@@ -89,8 +77,8 @@ class CopilotTarget:
         return "\n\n".join([*blocks, case.input])
 
     async def _launch(self, prompt: str, scratch: Path) -> Finished:
-        program = self._program or self.executable
-        cwd = locate(self.cwd, self.context) if self.cwd else scratch / "workspace"
+        program = self._launcher.program(self.executable) or self.executable
+        cwd = self._launcher.locate(self.cwd) if self.cwd else scratch / "workspace"
         if not self.cwd:
             cwd.mkdir()
         inline = fits_command_line(prompt, program)
@@ -106,7 +94,7 @@ class CopilotTarget:
             command_line(program, arguments),
             timeout=self.context.timeout(self.timeout_seconds),
             cwd=cwd,
-            env=self._environment,
+            env=self._launcher.environment,
             stdin=b"" if inline else prompt.encode(errors="replace"),
             stdout_mb=self.context.limits.record_mb,
         )

@@ -1,6 +1,6 @@
 """The event log that Copilot CLI prints and stores, and that VS Code hands to hooks."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from evalcore import Run, Source, Usage
@@ -19,20 +19,62 @@ from evalcore_copilot._values import (
 )
 from evalcore_messages import Transcript
 
+Event = Mapping[str, Any]
+
 _TOKENS = ("inputTokens", "outputTokens", "cacheReadTokens")
 
 
 def read_events(source: Source) -> Run:
+    """The run of a log that holds one session."""
     session = _Session()
-    for event in session.transcript.records(source):
-        if event.get("ephemeral") is not True:
-            session.add(event)
+    for event in _lasting(session.transcript, source):
+        session.add(event)
     return session.run()
+
+
+def read_sessions(source: Source) -> Iterator[Run]:
+    """A run for each session. A file has several where logs were appended to it."""
+    file, session = Transcript(), _Session()
+    for name, events in _launches(_lasting(file, source)):
+        if session.id is not None and name != session.id:
+            yield session.run()
+            session = _Session()
+        session.transcript.warnings += file.warnings
+        file.warnings.clear()
+        for event in events:
+            session.add(event)
+    session.transcript.warnings += file.warnings
+    yield session.run()
+
+
+def _lasting(reader: Transcript, source: Source) -> Iterator[Event]:
+    return (event for event in reader.records(source) if event.get("ephemeral") is not True)
+
+
+def _launches(events: Iterator[Event]) -> Iterator[tuple[str | None, list[Event]]]:
+    """Events in order, with their session's id. Stored logs name it first, and printed ones last."""
+    name: str | None = None
+    held: list[Event] = []
+    is_printed = False
+    for event in events:
+        kind = event.get("type")
+        if kind == "session.start":
+            name, is_printed = text(at(event, "data", "sessionId")) or name, False
+        elif kind == "result":
+            name, is_printed = text(event.get("sessionId")) or name, True
+        elif (name is None or is_printed) and kind != "session.shutdown":
+            held.append(event)
+            continue
+        yield name, [*held, event]
+        held = []
+    if held:  # a launch that was cut off, if anything was asked in it
+        yield None if any(one.get("type") == "user.message" for one in held) else name, held
 
 
 class _Session:
     def __init__(self) -> None:
         self.transcript = Transcript()
+        self.id: str | None = None
         self._runner = "copilot"
         self._model: str | None = None
         self._error: str | None = None
@@ -40,17 +82,19 @@ class _Session:
         self._last: str | None = None
         self._duration: float | None = None
         self._turns = 0
-        self._metadata: dict[str, str] = {}
+        self._awaits_reply = False
         self._agents: dict[str | None, str] = {}
         self._per_call: dict[str, int | None] = dict.fromkeys(_TOKENS)
         self._per_model: list[Any] = []
         # For each open call, the id under which each agent's one is in the transcript, and its start.
         self._open: dict[str | None, dict[str | None, tuple[str | None, str | None]]] = {}
 
-    def add(self, event: Mapping[str, Any]) -> None:
+    def add(self, event: Event) -> None:
         kind, data, time = event.get("type"), mapping(event.get("data")), text(event.get("timestamp"))
         owner = text(event.get("agentId")) or text(data.get("parentToolCallId"))
         self._first, self._last = self._first or time, time or self._last
+        if owner is None and kind in ("user.message", "assistant.message", "result", "session.shutdown"):
+            self._awaits_reply = kind == "user.message" or bool(data.get("toolRequests"))
         if kind == "user.message":
             self.transcript.say("user", data.get("content"), agent=self._name(owner), timestamp=time)
         elif kind == "assistant.message":
@@ -69,6 +113,11 @@ class _Session:
             self._about_session(kind, data, event)
 
     def run(self) -> Run:
+        # VS Code hands its transcript to a hook before the last reply is in it.
+        if self._awaits_reply and not self._error and self._runner == "copilot":
+            self.transcript.warnings.append(
+                "the log ends before Copilot's reply, so the run may be incomplete."
+            )
         tokens = {key: total(at(one, "usage", key) for one in self._per_model) for key in _TOKENS}
         if tokens["inputTokens"] is None and tokens["outputTokens"] is None:
             tokens = self._per_call
@@ -84,13 +133,13 @@ class _Session:
             model=self._model,
             usage=known(usage),
             error=self._error,
-            metadata=self._metadata,
+            metadata={"session_id": self.id} if self.id else {},
         )
 
     def _name(self, owner: str | None) -> str | None:
         return owner and self._agents.get(owner, owner)
 
-    def _about_session(self, kind: Any, data: dict[str, Any], event: Mapping[str, Any]) -> None:
+    def _about_session(self, kind: Any, data: dict[str, Any], event: Event) -> None:
         if kind == "session.start":
             self._model = text(data.get("selectedModel"))
             self._runner = "vscode" if "vscodeVersion" in data else "copilot"
@@ -111,7 +160,7 @@ class _Session:
             if failure := exit_failure(event.get("exitCode")):
                 self._error = self._error or f"Copilot {failure}."
         if kind in ("session.start", "result") and (found := text((data or event).get("sessionId"))):
-            self._metadata["session_id"] = found
+            self.id = found
 
     def _reply(self, data: dict[str, Any], owner: str | None, time: str | None) -> None:
         self.transcript.say("assistant", data.get("content"), agent=self._name(owner), timestamp=time)

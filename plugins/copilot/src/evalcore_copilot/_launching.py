@@ -1,37 +1,18 @@
 """What launching the CLI and launching VS Code have in common."""
 
-import os
-import shutil
 import sys
 import time
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 import attrs
 
 from evalcore import Case, Context, Run, WorkError
 from evalcore.support import FileNames, parse_json, to_json
+from evalcore_messages import Launcher
 
 _LONGEST_ARGUMENT = 24_000 if sys.platform == "win32" else 100_000
-
-
-def locate(written: str, context: Context) -> Path:
-    """A path that the user wrote: where it exists, else where it was expected."""
-    return context.find(written) or (context.folder / os.path.expanduser(written)).absolute()
-
-
-def find_program(written: str, context: Context, env: Mapping[str, str]) -> str | None:
-    name = str(locate(written, context)) if "/" in written or "\\" in written else written
-    found = shutil.which(name, path=env.get("PATH"))
-    return found and os.path.abspath(found)
-
-
-def check_variables(env: Mapping[str, str]) -> None:
-    for name in env:
-        if not name or "=" in name:
-            raise ValueError(f"env has {name!r}, which cannot be a variable's name")
 
 
 def fits_command_line(prompt: str, program: str) -> bool:
@@ -88,14 +69,6 @@ def _cleaned(line: str, context: Context) -> bytes:
         record = parse_json(line)
         if isinstance(record, dict) and record.get("ephemeral") is True:
             return b""  # these stream text in pieces, in which a secret would not be recognised
-        return to_json(_hidden(record, context)) + b"\n"
+        return to_json(Launcher(context).hide(record)) + b"\n"
     except (ValueError, RecursionError):
         return context.hide(line.rstrip()).encode(errors="replace") + b"\n"
-
-
-def _hidden(value: Any, context: Context) -> Any:
-    if isinstance(value, dict):
-        return {context.hide(key): _hidden(item, context) for key, item in value.items()}
-    if isinstance(value, list):
-        return [_hidden(item, context) for item in value]
-    return context.hide(value) if isinstance(value, str) else value

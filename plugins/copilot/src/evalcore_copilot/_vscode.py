@@ -12,16 +12,10 @@ import attrs
 
 from evalcore import Case, Context, InputError, Run, Source, WorkError
 from evalcore.support import run_command, write_file
-from evalcore_copilot._launching import (
-    check_variables,
-    command_line,
-    find_program,
-    fits_command_line,
-    keep_log,
-    locate,
-)
+from evalcore_copilot._launching import command_line, fits_command_line, keep_log
 from evalcore_copilot._watching import Watcher, user_data_folder
 from evalcore_copilot._workspace import add_stop_hook, make_workspace, read_template
+from evalcore_messages import Launcher
 
 
 @attrs.frozen(kw_only=True)
@@ -62,7 +56,7 @@ class VSCodeTarget:
     context: Context
 
     def __attrs_post_init__(self) -> None:
-        check_variables(self.env)
+        self._launcher.check()
         if self.context.checking:
             return
         if self._template:
@@ -77,21 +71,21 @@ class VSCodeTarget:
             )
 
     @property
-    def _environment(self) -> dict[str, str]:
-        return {**self.context.env, **self.env}
+    def _launcher(self) -> Launcher:
+        return Launcher(self.context, self.env)
 
     @property
     def _program(self) -> str | None:
-        return find_program(self.vscode_cmd or self._usual_program, self.context, self._environment)
+        return self._launcher.program(self.vscode_cmd or self._usual_program)
 
     @property
     def _template(self) -> Path | None:
-        return locate(self.workspace_template, self.context) if self.workspace_template else None
+        return self._launcher.locate(self.workspace_template) if self.workspace_template else None
 
     async def run(self, case: Case, trial: int, attempt: int) -> Run:
         if self.dry_run:
             raise WorkError("VS Code was not launched, because the target sets dry_run. Remove that to run.")
-        root = locate(self.subagent_root, self.context)
+        root = self._launcher.locate(self.subagent_root)
         try:
             root.mkdir(parents=True, exist_ok=True)
             workspace = Path(tempfile.mkdtemp(prefix="run-", dir=root), "workspace")
@@ -122,10 +116,10 @@ class VSCodeTarget:
         timeout = self.context.timeout(self.timeout_seconds)
         deadline = time.monotonic() + timeout
         command = self._command(case, workspace)
-        done = await run_command(command, timeout=timeout, cwd=workspace, env=self._environment)
+        done = await run_command(command, timeout=timeout, cwd=workspace, env=self._launcher.environment)
         if done.code != 0:
             raise done.failure("VS Code")
-        user_data = self.user_data_dir or user_data_folder(self._product, self._environment)
+        user_data = self.user_data_dir or user_data_folder(self._product, self._launcher.environment)
         watcher, pause = Watcher(workspace, stop_report, user_data, self.context), 0.02
         while True:
             left = deadline - time.monotonic()

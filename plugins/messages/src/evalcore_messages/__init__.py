@@ -1,4 +1,4 @@
-"""OpenAI and Anthropic message histories as runs, and the Transcript and Meter that other adapters use."""
+"""OpenAI and Anthropic message histories as runs, and the classes that other adapters share."""
 
 from collections.abc import Iterable
 from importlib import import_module
@@ -8,10 +8,11 @@ from evalcore import Case, InputError, Run, Source, hookimpl
 from evalcore_messages import _shapes
 
 if TYPE_CHECKING:
+    from evalcore_messages._launcher import Launcher
     from evalcore_messages._meter import Meter
     from evalcore_messages._transcript import Transcript
 
-__all__ = ["Meter", "Transcript"]
+__all__ = ["Launcher", "Meter", "Transcript"]
 
 
 @hookimpl

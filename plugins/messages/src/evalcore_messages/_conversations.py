@@ -1,13 +1,12 @@
 """Runs from files of messages, responses and records that hold them."""
 
-import re
 from collections.abc import Iterator
 from typing import Any
 
 import attrs
 
 from evalcore import Case, InputError, Run, Source
-from evalcore.support import as_name, as_text, run_from_record, spec_from_record
+from evalcore.support import as_name, as_text, case_from_record, run_from_record
 from evalcore_messages._meter import Meter
 from evalcore_messages._shapes import CASE_KEYS, history_key, is_agents, is_history, is_response, reply_in
 from evalcore_messages._transcript import Transcript
@@ -178,21 +177,5 @@ def _message_of(error: Any) -> str | None:
 
 
 def _case(record: dict[str, Any], run: Run, question: str) -> Case:
-    scorers = _items(record.get("scorers"))
-    return Case(
-        id=run.case_id or "",
-        input=question,
-        expected=record.get("expected"),
-        criteria=as_text(record.get("criteria")),
-        scorers=tuple(spec_from_record(one, run.path, run.line) for one in scorers),
-        tags=tuple(dict.fromkeys(filter(None, map(as_name, _items(record.get("tags")))))),
-        metadata=run.metadata,
-        path=run.path,
-        line=run.line,
-    )
-
-
-def _items(value: Any) -> list[Any]:
-    if isinstance(value, str):
-        return re.findall(r"[^,;\s][^,;]*", value)
-    return value if isinstance(value, list) else [value] if value else []
+    case = case_from_record(record, run.path, run.line)
+    return attrs.evolve(case, id=run.case_id or "", input=question, metadata=run.metadata)
