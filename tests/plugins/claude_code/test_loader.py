@@ -199,3 +199,10 @@ def test_one_odd_value_drops_no_call(mutation):
     run = run_of([{"type": "queue-operation"}, *records])
     holds_a_call = len(place) == 1 or place[-1] in ("type", "message") or "content" in place[-2:]
     assert len(run.tool_calls) == 2 or (holds_a_call and len(run.tool_calls) == 1)
+
+
+def test_a_file_without_a_turn_is_counted_as_skipped(cli):
+    write("logs/empty.jsonl", [{"type": "summary", "summary": "Pumps", "leafUuid": "u"}])
+    write("logs/other.jsonl", [{"id": "a", "answer": "1", "expected": "1"}])
+    outcome = cli("run", "logs", "--scorer", "static_json")
+    assert "1 file with nothing to score" in outcome.text

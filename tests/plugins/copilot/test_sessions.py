@@ -53,3 +53,10 @@ def test_a_log_that_ends_before_the_reply_says_so(kept):
     whole, cut = runs_of(printed("a", "view", 5) + exchange("bash")[:kept])
     assert whole.warnings == ()
     assert cut.warnings == ("the log ends before Copilot's reply, so the run may be incomplete.",)
+
+
+def test_an_empty_chat_is_counted_as_skipped(cli):
+    write("logs/empty.json", {"responderUsername": "GitHub Copilot", "requests": []})
+    write("logs/other.jsonl", [{"id": "a", "answer": "1", "expected": "1"}])
+    outcome = cli("run", "logs", "--scorer", "static_json")
+    assert "1 file with nothing to score" in outcome.text

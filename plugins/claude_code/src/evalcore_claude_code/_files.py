@@ -13,9 +13,13 @@ from evalcore_messages import Transcript
 _FILE_SAFE = re.compile(r"[\w-]{1,100}")
 
 
-def read_log(source: Source) -> list[Run]:
+def read_log(source: Source) -> list[Run] | None:
     """A run for each session: printed output may hold several, one after another."""
-    return [] if not source.named and _is_read_with_its_session(source) else list(_runs(source))
+    if source.named:
+        return list(_runs(source))
+    if _is_read_with_its_session(source):
+        return []
+    return list(_runs(source)) or None  # left unclaimed, a file without a turn is counted as skipped
 
 
 def _runs(source: Source) -> Iterator[Run]:

@@ -22,7 +22,8 @@ def evalcore_load(source: Source) -> list[Run] | None:
         if ("requests" in record and _is_chat(record)) or ("v" in record and _is_chat_state(record)):
             from evalcore_copilot._chat import read_chats
 
-            return read_chats(source)
+            runs = read_chats(source)
+            return runs if runs or source.named else None  # unclaimed, an empty chat is counted as skipped
     return None
 
 
