@@ -20,6 +20,14 @@ FORMS = {
         "text": "real",
         "trace": [{**EVENT, "timestamp": "1"}, {"type": "message", "text": "hm"}],
     },
+    "an OpenAI response": {
+        "object": "response",
+        "text": {"format": {"type": "text"}},
+        "output": [
+            {"type": "function_call", "name": "A", "call_id": "1", "arguments": "{}"},
+            {"type": "message", "role": "assistant", "content": [{"type": "output_text", "text": "real"}]},
+        ],
+    },
     "an event without a timestamp": {"text": "real", "trace": [EVENT]},
     "a call in OpenAI's form": {"output_messages": [{**SAYS, "tool_calls": [{"function": {"name": "A"}}]}]},
 }

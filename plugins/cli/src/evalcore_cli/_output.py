@@ -71,7 +71,8 @@ def _is_record(value: Any) -> bool:
     has_events = isinstance(trace, list) and any(
         isinstance(event, dict) and event.get("type") in _EVENTS for event in trace
     )
-    return has_events or "output_messages" in value or "text" in value
+    has_text = "text" in value and value.get("object") != "response"  # in OpenAI's, that is a setting
+    return has_events or has_text or "output_messages" in value
 
 
 def _resembles_saved_run(value: Any) -> bool:
