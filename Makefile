@@ -3,7 +3,7 @@ BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 READY := .venv/ready
 SOURCE := core/src $(wildcard plugins/*/src)
 
-.PHONY: demo test lint format setup test-install test-real-judge test-real-agents test-browser
+.PHONY: demo test lint format setup test-install test-real-judge test-real-agents test-browser fuzz bench
 
 demo: $(READY)
 	$(BIN)/evalcore run --scorer static_json --reporter html
@@ -35,6 +35,12 @@ test-real-agents: $(READY)
 
 test-browser: $(READY)
 	$(BIN)/pytest -q tests/extra/browser
+
+fuzz: $(READY)
+	$(BIN)/python tests/extra/fuzz/run.py
+
+bench: $(READY)
+	$(BIN)/python benchmarks/run.py
 
 $(BIN)/uv:
 	$(PYTHON) -m venv .venv

@@ -1,0 +1,1 @@
+"""Score, judge and run agents on a Dask cluster."""
