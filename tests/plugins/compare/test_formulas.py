@@ -104,12 +104,12 @@ def test_kappa():
 def test_ppi_as_defined_on_the_items():
     cells = (400, 70, 120, 300)
     judge, label = np.repeat([1, 1, 0, 0], cells), np.repeat([1, 0, 1, 0], cells)
-    rest = np.repeat([1, 0], (5000, 3000))
+    rest = np.repeat([1, 0], (4400, 3600))
     n, others = len(label), len(rest)
     weight = np.cov(label, judge, ddof=0)[0, 1] / ((1 + n / others) * np.r_[judge, rest].var(ddof=1))
     expected = label.mean() + weight * (rest.mean() - judge.mean())
     error = np.sqrt(weight**2 * rest.var() / others + (label - weight * judge).var() / n)
-    rate, interval = corrected_rate(Confusion(*cells), 5470, n + others)
+    rate, interval = corrected_rate(Confusion(*cells), 4870, n + others)
     assert rate == pytest.approx(expected)
     # The width only: a Wilson interval sits a little nearer one half than the normal one.
     assert interval[1] - interval[0] == pytest.approx(2 * stats.norm.ppf(0.975) * error, rel=0.02)
