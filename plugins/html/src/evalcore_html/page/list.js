@@ -126,7 +126,11 @@ function setUpList(rows) {
   }
   byId("sort").oninput = sort;
   byId("clear").onclick = () => filterOnly(byId("search"), "");
-  byId("search").onkeydown = (event) => event.key === "Enter" && (event.preventDefault(), moveFocus(0));
+  byId("search").onkeydown = (event) => {
+    if (event.key !== "Enter") return;
+    event.preventDefault();
+    moveFocus(0);
+  };
   byId("page-back").onclick = () => turn(-1);
   byId("page-on").onclick = () => turn(1);
   onKeys(() => !document.querySelector("dialog[open]"), {
