@@ -7,7 +7,7 @@ import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from functools import cached_property, partial
 from itertools import islice
 from time import monotonic
@@ -18,8 +18,9 @@ import attrs
 from evalcore._errors import EvalWarning, InputError, StopRun, describe, warn
 from evalcore._pair.jobs import Job, Launch
 from evalcore._protocols import Executor
-from evalcore._records import Run
+from evalcore._records import Case, Run
 from evalcore._setup.components import Components
+from evalcore._setup.targets import Targets
 from evalcore._work.worker import Done, Worker
 
 if TYPE_CHECKING:
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
 _BATCH_SECONDS = 0.05
 _LARGEST_BATCH = 500
 _BATCHES_AHEAD = 3  # for each process
+_ENDED = "the run has ended."
 
 
 class Recipe(NamedTuple):
@@ -100,10 +102,26 @@ def remote(executor: Executor, components: Components) -> Iterator[Remote]:
         problem = f"the scorers and plugins cannot be sent to other processes ({describe(error)})"
         raise InputError(f"{problem}. Name them in the config instead, or use one process.") from error
     try:
-        processes = executor.open(partial(_prepare, recipe))
+        processes = executor.open(partial(_prepare, recipe, _portable_targets(components)))
         yield Remote(executor, recipe._replace(processes=processes))
     finally:
         executor.close(partial(_stop, recipe.token))
+
+
+def _portable_targets(components: Components) -> list[str]:
+    """The agents and judges in use that need no suite, so that others can try them before any case."""
+    settings, portable = components.settings, []
+    chosen = (settings.target, settings.judge, settings.config_judge)
+    for name in sorted(components.names_used):
+        if name in chosen or "/" in name or ("target", name) in settings.sections:
+            with suppress(InputError):
+                _try_target(Components(settings, components.registry), name)
+                portable.append(name)
+    return portable
+
+
+def _try_target(components: Components, name: str) -> None:
+    Targets(components)._build(name, Case(id=""))
 
 
 def _outcome(future: Future[Any]) -> Any:
@@ -127,6 +145,9 @@ class _Station:
 
     def __init__(self, recipe: Recipe) -> None:
         self._worker = Worker(_components(recipe))
+        self._secrets = self._worker.components.secrets  # its keys may be unknown where results are stored
+        self._stopped = False
+        self.turn = threading.Lock()
 
     def score_batch(self, jobs: list[Job]) -> Any:
         began = monotonic()
@@ -134,14 +155,19 @@ class _Station:
         return monotonic() - began, dones
 
     def score(self, job: Job) -> Any:
-        return self._await(self._worker.score(job))[:2]
+        line, findings, _ = self._await(self._worker.score(job))
+        return self._secrets.hide_in_json(line), findings
 
     def launch(self, job: Launch) -> Any:
-        return self._await(self._worker.launch(job))
+        return self._secrets.hide(self._await(self._worker.launch(job)))
 
     def stop(self) -> None:
+        with _lock:
+            self._stopped = True
         if "_loop" in vars(self):
-            self._await(self._cancel_all())
+            import asyncio
+
+            asyncio.run_coroutine_threadsafe(self._cancel_all(), self._loop).result()
             self._loop.call_soon_threadsafe(self._loop.stop)
 
     @cached_property
@@ -155,9 +181,12 @@ class _Station:
     def _await(self, work: Any) -> Any:
         import asyncio
 
-        with _lock:
-            loop = self._loop
-        return asyncio.run_coroutine_threadsafe(work, loop).result()
+        with _lock:  # so that `stop` either refuses this work or finds it
+            if self._stopped:
+                work.close()
+                raise StopRun(_ENDED)
+            future = asyncio.run_coroutine_threadsafe(work, self._loop)
+        return future.result()
 
     async def _cancel_all(self) -> None:
         import asyncio
@@ -183,8 +212,10 @@ def _components(recipe: Recipe) -> Components:
     return components
 
 
-def _prepare(recipe: Recipe) -> None:
-    _components(recipe)
+def _prepare(recipe: Recipe, targets: list[str]) -> None:
+    components = _components(recipe)
+    for name in targets:
+        _try_target(components, name)
 
 
 def _do(recipe: Recipe, method: Callable[..., Any], work: bytes) -> Any:
@@ -195,8 +226,10 @@ def _do(recipe: Recipe, method: Callable[..., Any], work: bytes) -> Any:
             _stations[recipe.token] = _Station(recipe)
         station = _stations[recipe.token]
     if station is None:
-        raise StopRun("the run has ended.")
-    value = method(station, pickle.loads(work))
+        raise StopRun(_ENDED)
+    # A cluster's worker has many threads, and a scorer expects one.
+    with station.turn if method is _Station.score_batch else nullcontext():
+        value = method(station, pickle.loads(work))
     with _lock:
         notes = [_notes.pop() for _ in range(len(_notes))]
     return value, list(dict.fromkeys(notes))
