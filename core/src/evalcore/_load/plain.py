@@ -87,12 +87,11 @@ def _load(
         if not (is_case or is_run):
             yield InputError(f"neither a case nor a run: {_lacks(record)}", path, line)
             continue
-        # A list may be all on one line, so its items go by position.
-        number = (
-            None if record_id(record) else path.stem if is_whole_file else str(position if is_list else line)
-        )
+        case_id, number = record_id(record), None
+        if case_id is None:  # a list may be all on one line, so its items go by position
+            case_id = number = path.stem if is_whole_file else str(position if is_list else line)
         if is_case and cases:
-            yield case_from_record(record if number is None else {**record, "id": number}, path, line)
+            yield _case(case_id, record, path, line)
         if is_run and runs:
             run = run_from_record(record, path, line)
             yield run if number is None else _numbered(run, number, record, is_whole_file)
@@ -110,13 +109,17 @@ def _numbered(run: Run, number: str, record: Mapping[str, Any], is_whole_file: b
 
 def case_from_record(record: Mapping[str, Any], path: Path | None = None, line: int | None = None) -> Case:
     """The case in a plain record that has an id. Raises InputError for a malformed scorer."""
+    return _case(record_id(record) or "", record, path, line)
+
+
+def _case(case_id: str, record: Mapping[str, Any], path: Path | None, line: int | None) -> Case:
     get = record.get
     scorers, tags = get("scorers"), get("tags")
     return Case(
-        id=record_id(record) or "",
+        id=case_id,
         input=as_text(get("input")),
         expected=get("expected"),
-        criteria=as_text(get("criteria")),
+        criteria=as_text(record["criteria"]) if "criteria" in record else "",
         scorers=tuple(spec_from_record(one, path, line) for one in _items(scorers)) if scorers else (),
         tags=tuple(dict.fromkeys(filter(None, map(as_name, _items(tags))))) if tags else (),
         metadata=record_metadata(record),

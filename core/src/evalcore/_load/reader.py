@@ -12,7 +12,7 @@ from evalcore._errors import InputError, closest, describe, place, warn
 from evalcore._load.plain import Loaded, has_mapped_fields, load_plain
 from evalcore._load.source import Source
 from evalcore._load.tidying import tidied
-from evalcore._records import Case, Run, changed
+from evalcore._records import Case, Run
 from evalcore._setup.plugins import Registry
 from evalcore._setup.settings import Settings
 from evalcore._store.folder import MANIFEST, RESULTS, RUNS, holds_a_run
@@ -71,34 +71,35 @@ class Reader:
         """An origin's records. `cases` and `runs` are hints: a loader may give both regardless."""
         path = origin.content
         if not isinstance(path, Path):
-            yield from map(tidied, path)
+            yield from (tidied(record, None) for record in path)
             return
         if not cases and path in self._without_runs:
             return
         try:
             if origin.names is not None:
-                records = self._noting(path, self._ask_folder(origin, path))
+                records = self._checked(path, self._ask_folder(origin, path))
             else:
                 records = self._claim(origin, path, cases, runs)
-            lacks_runs = bool(records) and origin.names is None and not origin.cases
-            for record in records or ():
-                lacks_runs = lacks_runs and isinstance(record, Case)
-                if isinstance(record, Case | Run):
-                    yield tidied(record if record.path is not None else changed(record, path=path))
-                elif isinstance(record, InputError):
-                    yield record
-                else:
-                    raise TypeError(f"it gave a {type(record).__name__} instead of a Case or a Run")
-            if lacks_runs and origin.named:
-                raise Unclaimed(f"holds no runs. A run needs an `answer`. {_MAP_FIELDS}", path)
-            if lacks_runs:
-                self.ignored[path] = None
+            if records and origin.names is None and not origin.cases:
+                records = self._insisting_on_runs(origin, path, records)
+            yield from records or ()
         except InputError:
             # A reporter may have cleared its earlier reports from among the runs.
             if os.path.lexists(path) or not any(path.resolve().is_relative_to(one) for one in self.outputs):
                 raise
         except Exception as error:
             raise InputError(f"its loader failed: {describe(error)}", path) from error
+
+    def _insisting_on_runs(self, origin: Origin, path: Path, records: Iterable[Loaded]) -> Iterator[Loaded]:
+        """A file that was to hold runs and holds none must not pass in silence."""
+        found = False
+        for record in records:
+            found = found or not isinstance(record, Case)
+            yield record
+        if not found and origin.named:
+            raise Unclaimed(f"holds no runs. A run needs an `answer`. {_MAP_FIELDS}", path)
+        if not found:
+            self.ignored[path] = None
 
     def _claim(self, origin: Origin, path: Path, cases: bool, runs: bool) -> Iterable[Any] | None:
         settings = self._settings
@@ -107,24 +108,23 @@ class Reader:
             self._pipes[path] = source
         records = None
         if not (settings.fields and has_mapped_fields(source, settings.fields)):
-            records = self._noting(path, self._ask("evalcore_load", path, source=source))
+            records = self._checked(path, self._ask("evalcore_load", path, source=source))
         if records is None:
             records = load_plain(source, settings.fields, cases=cases, runs=runs)
         if records is None and not source.head:
-            records = [problem for _, problem in source.records() if isinstance(problem, InputError)][
-                :1
-            ] or None
+            damage = next((one for _, one in source.records() if isinstance(one, InputError)), None)
+            records = None if damage is None else [damage]
         if records is None and origin.named:
             raise Unclaimed(_why_unclaimed(source), path)
         if records is None:
             self.ignored[path] = None
         return records
 
-    def _noting(self, path: Path, records: Iterable[Any] | None) -> Iterable[Any] | None:
-        """Remember a file of cases alone, so that it is not parsed again in the search for runs."""
+    def _checked(self, path: Path, records: Iterable[Any] | None) -> Iterable[Loaded] | None:
+        """A plugin's records. A file of cases alone is remembered, so as not to search it for runs."""
         if isinstance(records, list | tuple) and all(isinstance(record, Case) for record in records):
             self._without_runs.add(path)
-        return records
+        return records and (tidied(record, path) for record in records)
 
     def _source_of(self, path: Path, named: bool = False) -> Source:
         return Source(path, encoding=self._settings.encoding, limits=self._settings.limits, named=named)

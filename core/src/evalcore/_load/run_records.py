@@ -20,6 +20,7 @@ KEYS = frozenset({
     *ID_KEYS, *RUN_KEYS, *CASE_KEYS,
     "tags", "run_id", "trial", "runner", "model", "usage", "error", "warnings", "trace", "metadata",
 })  # fmt: skip
+_BARE = frozenset({"id", "answer", "tags", *CASE_KEYS})
 USAGE_FIELDS = tuple(attrs.fields_dict(Usage))
 _BLOCKS = ("text", "input_text", "output_text", "thinking", "reasoning", "tool_use", "tool_result")
 _USAGE_ALIASES = {"input_tokens": "prompt_tokens", "output_tokens": "completion_tokens"}
@@ -32,24 +33,21 @@ def run_from_record(record: Mapping[str, Any], path: Path | None = None, line: i
     answer is the last text from the assistant.
     """
     get = record.get
+    case_id, answer, question = record_id(record), get("answer"), get("input", "")
+    if _BARE.issuperset(record) and type(answer) is type(question) is str:  # most records, and quickly
+        return Run(answer=answer, case_id=case_id, input=question, path=path, line=line)
     error = record_error(record) if "error" in record else None
     messages, usage, trial = None, None, None
     try:
         if get("trial") is not None and str(record["trial"]) != "nan":  # as pandas writes none
             trial = _trial(record["trial"])
-        if get("output_messages") is not None:
-            messages = messages_from_records(record["output_messages"])
-        if isinstance(get("trace"), list) and not any(message.tool_calls for message in messages or ()):
-            events = _from_events(record["trace"])
-            messages = messages if events is None else events + (messages or ())
-        if get("usage") is not None:
-            usage = _usage(record["usage"])
+        messages = _trace(record)
+        usage = _usage(get("usage"))
     except ValueError as problem:
         error = f"{place(path, line)}: {problem}" if path else str(problem)
-    answer = get("answer")
     if answer is None and messages:
         answer = next((m.content for m in reversed(messages) if m.role == "assistant" and m.content), None)
-    warnings, case_id, own_id = get("warnings"), record_id(record), as_name(get("id"))
+    warnings, own_id = get("warnings"), as_name(get("id"))
     return Run(
         answer=as_text(answer),
         case_id=case_id,
@@ -57,7 +55,7 @@ def run_from_record(record: Mapping[str, Any], path: Path | None = None, line: i
         trial=trial,
         runner=as_name(get("runner")),
         model=as_name(get("model")),
-        input=as_text(get("input")),
+        input=as_text(question),
         messages=messages,
         usage=usage,
         error=error,
@@ -66,6 +64,15 @@ def run_from_record(record: Mapping[str, Any], path: Path | None = None, line: i
         path=path,
         line=line,
     )
+
+
+def _trace(record: Mapping[str, Any]) -> tuple[Message, ...] | None:
+    written, trace = record.get("output_messages"), record.get("trace")
+    messages = None if written is None else messages_from_records(written)
+    if isinstance(trace, list) and not any(message.tool_calls for message in messages or ()):
+        events = _from_events(trace)
+        return messages if events is None else events + (messages or ())
+    return messages
 
 
 def run_to_record(run: Run) -> dict[str, Any]:
@@ -133,6 +140,8 @@ def as_name(value: Any) -> str | None:
     """An id or name as text, so that 7, 7.0 and " 7" are all "7". None when blank."""
     if value is None:
         return None
+    if type(value) is str:
+        return value.strip() or None
     if isinstance(value, float) and value.is_integer():
         value = int(value)
     return as_text(value).strip() or None

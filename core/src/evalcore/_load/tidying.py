@@ -1,16 +1,23 @@
 """Records from other people's code, with the slips that Python lets through put right."""
 
+from pathlib import Path
 from typing import Any
 
+from evalcore._errors import InputError
 from evalcore._json import as_text
 from evalcore._load.run_records import as_name
 from evalcore._records import Case, Run, Spec, changed
 from evalcore._setup.specs import spec_from_record
 
 
-def tidied(record: Case | Run) -> Case | Run:
-    """Ids and answers as text, lists as tuples, and scorers' names as specs."""
-    return _case(record) if isinstance(record, Case) else _run(record)
+def tidied(record: Any, path: Path | None) -> Case | Run | InputError:
+    """With its file's path, ids and answers as text, lists as tuples, and scorers' names as specs."""
+    if isinstance(record, InputError):
+        return record
+    if not isinstance(record, (Case, Run)):
+        raise TypeError(f"it gave a {type(record).__name__} instead of a Case or a Run")
+    placed = record if record.path is not None else changed(record, path=path)
+    return _case(placed) if isinstance(placed, Case) else _run(placed)
 
 
 def _case(case: Case) -> Case:

@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import attrs
 
 from evalcore._errors import EvalWarning, InputError, StopRun, describe, warn
-from evalcore._pair.jobs import Job, Launch
+from evalcore._pair.jobs import Job, Launch, Packed, packed, unpacked
 from evalcore._protocols import Executor
 from evalcore._records import Case, Run
 from evalcore._setup.components import Components
@@ -57,7 +57,7 @@ class Remote:
             while len(waiting) < _BATCHES_AHEAD * self._recipe.processes and (
                 batch := list(islice(jobs, size))
             ):
-                waiting.append((batch, self._submit(_Station.score_batch, batch)))
+                waiting.append((batch, self._submit(_Station.score_batch, list(map(packed, batch)))))
             if not waiting:
                 return
             batch, future = waiting.popleft()
@@ -149,9 +149,9 @@ class _Station:
         self._stopped = False
         self.turn = threading.Lock()
 
-    def score_batch(self, jobs: list[Job]) -> Any:
+    def score_batch(self, jobs: list[Packed]) -> Any:
         began = monotonic()
-        dones = [self._worker.score_now(job)[:2] for job in jobs]
+        dones = [self._worker.score_now(unpacked(job))[:2] for job in jobs]
         return monotonic() - began, dones
 
     def score(self, job: Job) -> Any:

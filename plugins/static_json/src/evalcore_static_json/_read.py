@@ -10,6 +10,7 @@ from evalcore_static_json._leaves import as_number
 from evalcore_static_json._values import NOTHING, Reading, Shape, from_python
 
 _decode = msgspec.json.Decoder(float_hook=Decimal).decode
+_decode_floats = msgspec.json.Decoder().decode
 _encode = msgspec.json.Encoder().encode
 
 _ERROR_KEYS = ("error", "error_code", "errorcode", "errno", "exception")  # a failure's code is no count
@@ -33,8 +34,19 @@ def read_expected(expected: Any, max_depth: int) -> tuple[Any, Shape]:
     """The expected value (NOTHING if there is none) and its shape."""
     if isinstance(expected, str):
         return _read_expected_text(expected, max_depth)
-    value = NOTHING if expected is None else from_python(expected, max_depth)
+    value = NOTHING if expected is None else _expected_value(expected, max_depth)
     return value, _shape(value)
+
+
+def _expected_value(expected: Any, max_depth: int) -> Any:
+    """Plain JSON, as most expected values are, takes the quick way through msgspec."""
+    try:
+        text = _encode(expected)
+        if len(text) < 2 * max_depth and _decode_floats(text) == expected:
+            return _decode(text)
+    except (TypeError, ValueError, RecursionError, msgspec.MsgspecError):
+        pass
+    return from_python(expected, max_depth)
 
 
 @lru_cache(maxsize=256)  # trials and agents share their cases
