@@ -5,7 +5,7 @@ import json
 import re
 from collections.abc import Collection, Iterator
 from functools import cached_property, partial
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import IO, Any
 
@@ -64,11 +64,11 @@ class Source:
 
     def lines(self) -> Iterator[tuple[int, str]]:
         """Each line with its number, streamed."""
+        step = min(_SMALL, self._most // 4 + 1)  # fewer characters than this are within the limit
         with self._open() as stream:
-            for number, line in enumerate(iter(partial(stream.readline, self._most + 1), ""), 1):
-                if len(line) > self._most:
-                    raise self._too_large(number)
-                yield number, line
+            pieces = iter(partial(stream.readline, step), "")
+            for number, line in enumerate(pieces, 1):
+                yield number, line if len(line) < step else self._long_line(chain([line], pieces), number)
 
     @property
     def document(self) -> Any:
@@ -104,7 +104,7 @@ class Source:
         """Each row of a CSV or TSV table with its line, by column name; a damaged one as an InputError.
 
         The header is the early row that names most of `columns`, whatever their case or spacing.
-        Without such a row there are no rows.
+        Without such a row there are no rows. Cells missing from a short row are blank for `columns`.
         """
         from evalcore._load.tables import read_rows
 
@@ -225,6 +225,18 @@ class Source:
         else:
             return value
         return InputError(problem, self.path, line)
+
+    def _long_line(self, pieces: Iterator[str], number: int) -> str:
+        """Gathered as bytes, since one emoji would make a text take four times the memory."""
+        line = bytearray()
+        for piece in pieces:
+            line += piece.encode(errors="surrogatepass")
+            if len(line) > self._most:
+                line.clear()  # the error keeps this frame alive
+                raise self._too_large(number)
+            if piece.endswith("\n"):
+                break
+        return line.decode(errors="surrogatepass")
 
     def _too_large(self, line: int | None = None) -> InputError:
         limit = f"the limit of {self.limits.record_mb:g} MB for one record or document"

@@ -4,7 +4,7 @@ import csv
 import re
 from collections.abc import Collection, Iterator
 from contextlib import suppress
-from itertools import chain, islice
+from itertools import islice
 from typing import TYPE_CHECKING
 
 from evalcore._errors import InputError, place, warn
@@ -32,16 +32,18 @@ def read_rows(
     if found is None:
         return
     skipped, delimiter = found
-    lines = chain((line for _, line in islice(source.lines(), skipped, None)), ["\n", _END])
-    taken: list[str] = []  # the lines of the row being read
-    reader = csv.reader(_noted(lines, taken), delimiter=delimiter, skipinitialspace=True)
+    taken: list[str] = []  # the text of the row being read
+    reader = csv.reader(_feed(source, skipped, taken), delimiter=delimiter, skipinitialspace=True)
     header = [cell.strip().lstrip("\ufeff") for cell in next(reader)]
     names = [known.get(column_key(cell), cell) for cell in header]
     if repeated := [name for name in columns if names.count(name) > 1]:
         raise InputError(f"two columns are named {repeated[0]!r}. Rename one.", source.path, skipped + 1)
-    line = skipped + reader.line_num + 1
+    asked = [name for name in columns if name in names]  # filling in every column would be quadratic
+    following = skipped + 1 + "".join(taken).count("\n")
     taken.clear()
     for row in reader:
+        line = following
+        following += 1 if len(taken) == 1 else "".join(taken).removesuffix("\n").count("\n") + 1
         cells = [cell.strip() for cell in row]
         if row and row[-1].endswith(_END):
             if len(row) > 1 or row[0] != _END:
@@ -52,7 +54,7 @@ def read_rows(
                     ),
                 )
         elif len(taken) > 1 and not _is_well_quoted(taken, delimiter):
-            problem = f'a quote (") opened in this row runs on into line {line + len(taken) - 1}. Close it.'
+            problem = f'a quote (") opened in this row runs on into line {following - 1}. Close it.'
             yield line, InputError(problem, source.path, line)
         elif any(cells[len(names) :]):
             fix = f"Put quotes round text that holds {delimiter!r}."
@@ -63,14 +65,37 @@ def read_rows(
         ):
             if delimiter == ";":
                 cells = [_with_decimal_point(cell, source) for cell in cells]
-            cells += [""] * (len(names) - len(cells))
-            yield line, {name: cell for name, cell in zip(names, cells, strict=False) if name}
-        line = skipped + reader.line_num + 1
+            named = {name: cell for name, cell in zip(names, cells, strict=False) if name}
+            yield line, named | {name: "" for name in asked if name not in named}
         taken.clear()
 
 
-def _noted(lines: Iterator[str], taken: list[str]) -> Iterator[str]:
-    for line in lines:
+def _feed(source: "Source", skipped: int, taken: list[str]) -> Iterator[str]:
+    """The lines for the csv reader, noted in `taken`, which its caller empties after each row.
+
+    The reader spends four bytes on each character of an open cell, so lines that cannot close the
+    cell are held back until one comes that can. If none comes, they are not needed.
+    """
+    held, start, size = bytearray(), 0, 0
+    for number, line in islice(source.lines(), skipped, None):
+        if not taken:
+            start, size = number, len(line)
+        else:
+            data = line.encode(errors="surrogatepass")
+            size += len(data)
+            if size > source.limits.record_mb * (1 << 20):
+                held.clear()  # the error keeps this frame alive
+                problem = f"this row is larger than the limit of {source.limits.record_mb:g} MB."
+                fix = 'Close the quote (") that it opens, or raise the limit with --set limits.record_mb=N.'
+                raise InputError(f"{problem} {fix}", source.path, start)
+            held += data
+            if '"' not in line.replace('""', ""):
+                continue
+            line = held.decode(errors="surrogatepass")
+            held.clear()
+        taken.append(line)
+        yield line
+    for line in ("\n", _END):
         taken.append(line)
         yield line
 
