@@ -13,6 +13,7 @@ from evalcore import Case, Context, InputError, Run, Source, WorkError
 from evalcore.support import Finished, run_command, to_json
 from evalcore_cli._health import Healthcheck, check_url
 from evalcore_cli._output import read_batch, read_run
+from evalcore_cli._size import size_limit
 from evalcore_cli._template import check_command, check_files_format, placeholders, render
 
 
@@ -128,7 +129,8 @@ class CliTarget:
 
     async def _ask(self, request: _Request, output: Path) -> Source:
         timeout = self.context.timeout(self.timeout_seconds)
-        done = await self._launch(self.command_template, request, output, timeout)
+        async with size_limit(output, self.context.limits.record_mb):
+            done = await self._launch(self.command_template, request, output, timeout)
         if done.code != 0:
             raise done.failure("the agent")
         if not output.is_file():
