@@ -6,6 +6,7 @@ caller's script again, as a worker spawned from here would.
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -80,3 +81,4 @@ def serve() -> None:
         with answer:
             print(cluster.scheduler_address, file=answer)
         sys.stdin.read()
+    shutil.rmtree(folder, ignore_errors=True)  # our parent cannot, if it was killed
