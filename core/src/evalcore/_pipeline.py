@@ -135,7 +135,7 @@ def _work(plan: Plan, jobs: Jobs, collector: Collector, waits: bool, elsewhere: 
             do_all(jobs, elsewhere or worker, workers, worker.targets.agent, collector.save, collector.finish)
         )
     elif elsewhere:
-        elsewhere.score_batches(jobs, collector.finish)
+        elsewhere.score_batches(jobs, collector.finish_batch)
     else:
         for job in cast("Iterator[Job]", jobs):
             collector.finish(job, worker.score_now(job))

@@ -2,6 +2,7 @@
 
 import io
 import json
+import os
 import re
 from collections.abc import Collection, Iterator
 from functools import cached_property, partial
@@ -115,12 +116,11 @@ class Source:
         """The file's first bytes, and whether they are all of it."""
         try:
             with open(self.path, "rb") as file:
-                if file.seekable() and file.seek(0, 2) > _SMALL:
-                    file.seek(0)
-                    return file.read(4096), False
                 if file.seekable():
-                    file.seek(0)
-                    return file.read(), True
+                    data = file.read(4096)
+                    if len(data) < 4096 or os.fstat(file.fileno()).st_size > _SMALL:
+                        return data, len(data) < 4096
+                    return data + file.read(), True
                 data = file.read(self._most + 1)  # a pipe can be read only once
         except OSError as error:
             raise InputError(f"cannot be read: {error.strerror or error}.", self.path) from None

@@ -13,7 +13,7 @@ from evalcore._report.tally import Tally
 from evalcore._secrets import Secrets
 from evalcore._store.folder import RESULTS, RUNS, Log
 from evalcore._store.lines import decode_result
-from evalcore._work.worker import Done, findings_of
+from evalcore._work.worker import Done, Findings, findings_of
 
 SHOWN = 20
 
@@ -56,17 +56,24 @@ class Collector:
         line, findings, result = done
         stored = self._secrets.hide_in_json(line)
         self._results.add(stored, costly=self._costly)
-        self.tally.add(job.number, job.case, job.run, findings)
+        self._count(job, findings)
         if self._reporters.want_results or self.first.has_room_for(findings[0]):
             if result is None:
                 result = changed(decode_result(parse_json(line)), case=job.case, run=job.run)
             if self._secrets and (stored != line or self._secrets.found_in(to_json(job.run.messages))):
                 result = self._secrets.hide(result)
             self._show(result)
-        if job.run.warnings:
-            self._warn(job.run)
-        if self._tick is not None:
-            self._tick(findings[0])
+
+    def finish_batch(self, jobs: list[Job], lines: bytes, findings: list[Findings]) -> None:
+        """As `finish` for each. When nobody is to see the results, they are stored in one piece."""
+        verdicts = {found[0] for found in findings}
+        if self._reporters.want_results or any(map(self.first.has_room_for, verdicts)):
+            for job, line, found in zip(jobs, lines.splitlines(keepends=True), findings, strict=True):
+                self.finish(job, Done(line, found))
+            return
+        self._results.add(self._secrets.hide_in_json(lines), costly=self._costly)
+        for job, found in zip(jobs, findings, strict=True):
+            self._count(job, found)
 
     def replay(self, number: int, result: Result) -> None:
         """Take in a result that is already stored."""
@@ -80,6 +87,13 @@ class Collector:
             self._results.close()
         finally:
             self._runs.close()
+
+    def _count(self, job: Job, findings: Findings) -> None:
+        self.tally.add(job.number, job.case, job.run, findings)
+        if job.run.warnings:
+            self._warn(job.run)
+        if self._tick is not None:
+            self._tick(findings[0])
 
     def _show(self, result: Result) -> None:
         self.first.add(result)

@@ -21,7 +21,7 @@ from evalcore._protocols import Executor
 from evalcore._records import Case, Run
 from evalcore._setup.components import Components
 from evalcore._setup.targets import Targets
-from evalcore._work.worker import Done, Worker
+from evalcore._work.worker import Done, Findings, Worker
 
 if TYPE_CHECKING:
     import asyncio
@@ -49,7 +49,9 @@ class Remote:
     def __init__(self, executor: Executor, recipe: Recipe) -> None:
         self._executor, self._recipe = executor, recipe
 
-    def score_batches(self, jobs: Iterable[Job], finish: Callable[[Job, Done], None]) -> None:
+    def score_batches(
+        self, jobs: Iterable[Job], finish: Callable[[list[Job], bytes, list[Findings]], None]
+    ) -> None:
         """Results come in the order of the jobs. Batches grow until each takes a moment."""
         jobs, size = iter(jobs), 1
         waiting: deque[tuple[list[Job], Future[Any]]] = deque()
@@ -61,10 +63,9 @@ class Remote:
             if not waiting:
                 return
             batch, future = waiting.popleft()
-            seconds, dones = _outcome(future)
+            seconds, lines, findings = _outcome(future)
             size = max(1, min(_LARGEST_BATCH, size * 2, int(len(batch) * _BATCH_SECONDS / (seconds + 1e-9))))
-            for job, (line, findings) in zip(batch, dones, strict=True):
-                finish(job, Done(line, findings))
+            finish(batch, lines, findings)
 
     async def score(self, job: Job) -> Done:
         return Done(*await self._wait(_Station.score, job))
@@ -151,8 +152,13 @@ class _Station:
 
     def score_batch(self, jobs: list[Packed]) -> Any:
         began = monotonic()
-        dones = [self._worker.score_now(unpacked(job))[:2] for job in jobs]
-        return monotonic() - began, dones
+        lines, findings = [], []
+        alike: dict[Findings, Findings] = {}  # one object for equal findings is pickled once
+        for job in jobs:
+            line, found, _ = self._worker.score_now(unpacked(job))
+            lines.append(line)
+            findings.append(alike.setdefault(found, found))
+        return monotonic() - began, b"".join(lines), findings
 
     def score(self, job: Job) -> Any:
         line, findings, _ = self._await(self._worker.score(job))

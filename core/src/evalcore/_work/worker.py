@@ -11,7 +11,7 @@ from evalcore._store.lines import encode_result
 from evalcore._work.scoring import score_now, score_waiting, unscored
 
 Mark = tuple[str, Verdict, float | None]
-Findings = tuple[Verdict, float | None, list[Mark], JudgeUsage | None]
+Findings = tuple[Verdict, float | None, tuple[Mark, ...], JudgeUsage | None]
 
 
 class Done(NamedTuple):
@@ -56,4 +56,4 @@ class Worker:
 
 def findings_of(result: Result) -> Findings:
     marks = [(score.name, score.verdict, score.score) for score in result.scores]
-    return result.verdict, result.score, marks, result.judge
+    return result.verdict, result.score, tuple(marks), result.judge
