@@ -114,3 +114,60 @@ def test_text_stays_text(cli, stored):
     page = cli("compare", a, b, "--markdown").stdout
     assert "| a\\|b &lt;img src=x&gt; \\[c\\](d) \\\\x1b\\]0;t\\\\x07 | pass | fail |" in page
     assert not any(part in page for part in ("<img", "[c]", "\x1b"))
+
+
+def test_the_verdict_says_how_much_it_leaves_out(cli, compared, stored):
+    a, b = stored("p p p f"), stored("e e p f p")
+    assert compared(a, b)["unpaired"] == 3
+    for flags in ([], ["--markdown"]):
+        text = cli("compare", a, b, *flags).stdout
+        assert "That leaves out 3 of 5 cases." in text.splitlines()[0]
+        assert "A: 50.0% of the paired cases" in text
+        assert "no expected answer" in text
+    assert "leaves out" not in cli("compare", a, a).stdout
+
+
+def test_a_note_names_the_agent_where_there_are_several(compared, stored, records):
+    a, b = (stored(records("p p", model="x") + records(y, model="y")) for y in ("p p", "p"))
+    assert "Only in A, so left out: 1 case (1 [y])." in compared(a, b)["notes"]
+
+
+def test_an_id_that_now_means_another_question_is_called_out(compared, stored):
+    a = stored("p", input="How many pumps?")
+    for question, changed in [("How many valves?", ["0"]), ("How many  pumps?\n", []), ("", [])]:
+        assert compared(a, stored("p", input=question))["input_changed"] == changed
+
+
+def amend(folder, *changes):
+    path = folder / "results.jsonl"
+    write(path, [line | change for line, change in zip(read_lines(path), changes, strict=True)])
+    return folder
+
+
+def test_judges_are_compared_case_by_case(compared, stored):
+    small, large = ({"judge": {"models": [model]}} for model in ("small", "large"))
+    a = amend(stored("p p p"), small, large, small)
+    assert compared(a, amend(stored("p p p"), small, large, large))["judge_changed"] == ["2"]
+    assert "judge" not in " ".join(compared(a, amend(stored("p"), small))["notes"])
+
+
+def test_borderline_is_not_called_a_failure(cli, stored):
+    a, b = stored("p"), amend(stored("f"), {"verdict": "borderline"})
+    assert "pass -> borderline" in cli("compare", a, b).stdout
+    write("labels.csv", "case_id,label\n0,pass\n")
+    assert "fails include 1 borderline result." in cli("calibrate", b, "--labels", "labels.csv").stdout
+
+
+def test_a_long_option_shows_both_values(compared, stored):
+    a, b = stored("p"), stored("p")
+    for folder, word in ((a, "strict"), (b, "gentle")):
+        path, made = folder / "summary.json", {"scorers": {"judge": {"prompt": f"Be {word}. " * 30}}}
+        write(path, json.loads(path.read_bytes()) | {"produced_by": made})
+    assert "... to Be gentle." in " ".join(compared(a, b)["notes"])
+
+
+def test_an_option_set_for_a_named_scorer_is_called_out(compared, stored):
+    named = [{"type": "static_json", "name": "count"}]
+    a, b = stored("p", scorers=named), stored("p", "--set", "static_json.tolerance=0.5", scorers=named)
+    assert "The scorers' options changed: count.tolerance from unset to 0.5." in compared(a, b)["notes"]
+    assert "The scorers' options changed: count.tolerance from 0.5 to unset." in compared(b, a)["notes"]

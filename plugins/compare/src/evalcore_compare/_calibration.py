@@ -56,6 +56,8 @@ def calibrate_run(folder: Path, source: Source) -> Calibration:
     )
     labelled_errors = len(matched) - len(usable)
     notes = list(_sample_notes(table, results.total()))
+    if borderline := sum(judged.verdict == "borderline" for judged, _ in usable):
+        notes.append(f"The judge's fails include {count(borderline, 'borderline result')}.")
     if blank:
         notes.append(f"Skipped {count(blank, 'row')} with a blank label.")
     if repeats := len(labels) - len(matched):

@@ -10,7 +10,7 @@ from evalcore_compare._choosing import Side
 from evalcore_compare._comparison import Change, Comparison
 from evalcore_compare._paired import LEVEL, PairedTest
 from evalcore_compare._stored import Outcome
-from evalcore_compare._wording import left_out, some
+from evalcore_compare._wording import case_name, left_out, some
 
 _VERDICTS = {
     "better": "B is better than A",
@@ -22,7 +22,7 @@ _LONGEST_NOTE = 600
 
 
 def console(found: Comparison, most: int) -> str:
-    lines = [click.style(_sentence(found.test), bold=True), ""]
+    lines = [click.style(_headline(found), bold=True), ""]
     lines += [f"  {printable(line)}" for line in _facts(found)]
     if found.notes:
         lines += ["", *(f"{click.style('Note:', fg='yellow')} {printable(note)}" for note in found.notes)]
@@ -38,7 +38,7 @@ def console(found: Comparison, most: int) -> str:
 
 
 def markdown(found: Comparison, most: int) -> str:
-    lines = [f"**{_sentence(found.test)}**", ""]
+    lines = [f"**{_headline(found)}**", ""]
     lines += [f"- {markdown_text(line, _LONGEST_NOTE)}" for line in _facts(found)]
     lines += [f"- **Note:** {markdown_text(note, _LONGEST_NOTE)}" for note in found.notes]
     for title, lead, changes in _lists(found):
@@ -53,6 +53,7 @@ def markdown(found: Comparison, most: int) -> str:
 def record(found: Comparison) -> dict[str, Any]:
     return {
         "paired": found.paired,
+        "unpaired": found.unpaired,
         "improved": len(found.improved),
         "regressed": len(found.regressed),
         **_figures(found.test),
@@ -64,6 +65,14 @@ def record(found: Comparison) -> dict[str, Any]:
         "regressed_cases": [_change_record(change) for change in found.regressed],
         "improved_cases": [_change_record(change) for change in found.improved],
     }
+
+
+def _headline(found: Comparison) -> str:
+    """A verdict on a part of the cases must not be quoted as one on all of them."""
+    if not found.unpaired:
+        return _sentence(found.test)
+    total = count(found.paired + found.unpaired, "pair" if len(found.a.agents) > 1 else "case")
+    return f"{_sentence(found.test)} That leaves out {found.unpaired:,} of {total}."
 
 
 def _sentence(test: PairedTest) -> str:
@@ -93,7 +102,8 @@ def _facts(found: Comparison) -> Iterator[str]:
     test = found.test
     for letter, side, rate in (("A", found.a, test.rate_a), ("B", found.b, test.rate_b)):
         names = [agent_name(*agent) for agent in side.agents if any(agent) or len(side.agents) > 1]
-        yield f"{letter}: {percent(rate)} for {some(names) + ' in ' if names else ''}{side.run.folder}"
+        scope = " of the paired cases" if found.unpaired else ""
+        yield f"{letter}: {percent(rate)}{scope} for {some(names) + ' in ' if names else ''}{side.run.folder}"
     over = count(test.cases, "case")
     if len(found.a.agents) > 1:
         over += f", agent by agent ({count(found.paired, 'pair')})"
@@ -109,12 +119,12 @@ def _lists(found: Comparison) -> list[tuple[str, str, list[Change]]]:
 
 
 def _name(change: Change) -> str:
-    return f"{change.case_id} [{change.agent}]" if change.agent else change.case_id
+    return case_name(change.case_id, change.agent)
 
 
 def _passes(outcome: Outcome) -> str:
     if outcome.trials == 1:
-        return "pass" if outcome.passes else "fail"
+        return "pass" if outcome.passes else "borderline" if outcome.borderline else "fail"
     return f"{outcome.passes}/{outcome.trials}"
 
 

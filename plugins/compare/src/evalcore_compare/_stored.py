@@ -17,35 +17,37 @@ Agent = tuple[str | None, str | None]  # runner and model
 
 @attrs.define
 class Outcome:
-    """One agent's trials of one case. Errors are not trials. `expected` and `scorers` are digests."""
+    """One agent's trials of one case. Errors are not trials.
+
+    `question`, `expected` and `scorers` are digests, and `question` is 0 where none was stored.
+    """
 
     passes: int = 0
     trials: int = 0
-    errors: int = 0
+    borderline: int = 0
+    error: str | None = None
     reason: str = ""
+    question: int = 0
     expected: int = 0
     scorers: int = 0
+    judges: tuple[str, ...] = ()
 
 
 @attrs.frozen(kw_only=True)
 class StoredRun:
-    """`stray_errors` are the cases of runs that broke before they said which agent they were."""
+    """`stray_errors` are the cases and errors of runs that broke before they said which agent they were."""
 
     folder: Path
     agents: dict[Agent, dict[str, Outcome]]
-    stray_errors: list[str]
-    judges: frozenset[str]
+    stray_errors: dict[str, str | None]
     summary: Summary | None
     stopped: str | None
 
 
 def read_run(folder: Path) -> StoredRun:
     agents: defaultdict[Agent, defaultdict[str, Outcome]] = defaultdict(lambda: defaultdict(Outcome))
-    judges: set[str] = set()
     for result in read_results(folder):
         _add(agents[result.run.runner, result.run.model][result.case.id], result)
-        if result.judge is not None:
-            judges.update(result.judge.models)
     working = [agent for agent, cases in agents.items() if any(one.trials for one in cases.values())]
     strays = [
         (runner, model)
@@ -58,8 +60,7 @@ def read_run(folder: Path) -> StoredRun:
     return StoredRun(
         folder=folder,
         agents={agent: dict(cases) for agent, cases in agents.items() if agent not in strays},
-        stray_errors=[case for agent in strays for case in agents[agent]],
-        judges=frozenset(judges),
+        stray_errors={case: one.error for agent in strays for case, one in agents[agent].items()},
         summary=summary,
         stopped=stopped,
     )
@@ -67,14 +68,18 @@ def read_run(folder: Path) -> StoredRun:
 
 def _add(outcome: Outcome, result: Result) -> None:
     if result.verdict == "error":
-        outcome.errors += 1
+        outcome.error = outcome.error or result.reason[:_LONGEST_REASON] or "error"
         return
     if not outcome.trials:
         case = result.case
         used = frozenset((score.name, score.type, score.weight) for score in result.scores if score.weight)
         options = frozenset((spec.type, _text(spec.options)) for spec in case.scorers if spec.options)
         outcome.expected, outcome.scorers = hash((_text(case.expected), case.criteria)), hash((used, options))
+        outcome.question = hash(" ".join((case.input or "").split()))
+    if result.judge is not None:
+        outcome.judges = tuple(sorted({*outcome.judges, *result.judge.models}))
     outcome.trials += 1
+    outcome.borderline += result.verdict == "borderline"
     if result.verdict == "pass":
         outcome.passes += 1
     elif not outcome.reason:

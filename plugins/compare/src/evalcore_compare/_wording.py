@@ -14,10 +14,14 @@ def json_text(record: Any) -> str:
     return json.dumps(record, indent=2)
 
 
-def some(names: Sequence[str], most: int = 5) -> str:
+def some(names: Sequence[str], most: int = 5, longest: int = 60) -> str:
     """`a, b and 3 more`."""
-    shown = ", ".join(one_line(name, 60) for name in names[:most])
+    shown = ", ".join(one_line(name, longest) for name in names[:most])
     return f"{shown} and {len(names) - most:,} more" if len(names) > most else shown
+
+
+def case_name(case: str, agent: str | None) -> str:
+    return f"{case} [{agent}]" if agent else case
 
 
 def left_out(rows: int, most: int) -> list[str]:
