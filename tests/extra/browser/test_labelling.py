@@ -64,3 +64,13 @@ def test_labels_do_not_carry_over_to_other_answers(evaluate, visit, tmp_path):
     report("2")
     page.reload()
     assert page.inner_text("#labelled") == "0 of 1 labelled"
+
+
+def test_a_rubric_is_shown_without_its_findings(tour, visit, shoot):
+    page = visit(tour.reports[0], "#label")
+    for _ in range(8):
+        if not page.inner_text("#card h2").startswith("rubric"):
+            page.keyboard.press("ArrowRight")
+    shoot(page, "labelling-rubric")
+    shown = page.inner_text("#card")
+    assert "Warns that current data is overwritten" in shown and "Nothing is said" not in shown

@@ -2,7 +2,7 @@
 
 import pytest
 
-from evalcore import Case, Message, Run, ToolCall
+from evalcore import Case, Message, Run, Score, ToolCall
 from invoking import ROOT
 
 HOSTILE = '</script><!--<script><img src=x onerror="console.log(1)"> {{ 7 * 7 }} \x00 \ud83d \u202e'
@@ -155,3 +155,25 @@ def test_twenty_thousand_results(evaluate, visit, shoot):
     assert (len(listed(page)), listed(page)[0]) == (50, "case-6")
     page.fill("#search", "case-2499")
     assert listed(page) == ["case-2499"] * 8
+
+
+class Wordy:
+    def score(self, case, run):
+        return Score.check(run.answer == "1", "checked", {"hits": ["x" * 900] * (1 + 99 * (case.id == "0"))})
+
+
+@pytest.mark.parametrize("look", ["light", "phone"])
+def test_what_is_left_out_is_said(evaluate, visit, shoot, look):
+    trace = (Message(role="assistant", tool_calls=(ToolCall(tool="read"),) * 1_002),)
+    runs = [Run(case_id=str(n), answer=str(min(n, 1)), messages=None if n else trace) for n in range(60)]
+    cases, options = [Case(id=run.case_id) for run in runs], {"html": {"max_mb": 0.08}}
+    page = visit(evaluate(cases=cases, runs=runs, scorers=Wordy(), options=options).reports[0], **LOOKS[look])
+    page.eval_on_selector("#results", "element => element.scrollIntoView()")
+    shoot(page, f"{look}-left-out")
+    missing = 60 - len(listed(page))
+    assert words(page, "#left-out").startswith(f"Not listed: {missing} results ({missing} pass).")
+    assert fits(page, "html")
+    open_case(page, "0")
+    assert "2 later calls left out." in words(page, "#detail")
+    cut = page.locator(".checklist li").last
+    assert cut.inner_text().endswith("items left out]") and cut.locator(".verdict").count() == 0

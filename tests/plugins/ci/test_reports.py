@@ -105,3 +105,10 @@ def test_a_report_made_later_is_the_same(cli, reporter):
     cli("run", "d.jsonl", "--scorer", "static_json", "--reporter", f"{reporter}:then")
     assert cli("report", "--reporter", f"{reporter}:later").code == 0
     assert Path("later").read_bytes() == Path("then").read_bytes()
+
+
+@pytest.mark.parametrize(("models", "pooled"), [("xx", False), ("xy", True)])
+def test_markdown_says_when_totals_cover_several_agents(models, pooled):
+    runs = [Run(case_id="a", answer="1", model=model) for model in models]
+    summary = evalcore.run(cases=[Case(id="a")], runs=runs, scorers=Echo(), reporters="markdown")
+    assert ("agents together" in summary.reports[0].read_text("utf-8")) == pooled

@@ -69,6 +69,8 @@ def _heading(summary: Summary) -> Iterator[str]:
         if scored
         else "## Nothing was scored\n"
     )
+    if (agents := sum(one.errors < one.results for one in summary.by_agent.values())) > 1:
+        yield f"- These totals are of {agents:,} agents together"
     if summary.stopped:
         yield f"- **Stopped early:** {markdown_text(summary.stopped, 400)}"
     if summary.fail_under is not None:

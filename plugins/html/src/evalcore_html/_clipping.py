@@ -7,7 +7,7 @@ from typing import Any
 from evalcore.support import as_text, count, parse_json, printable, to_json
 
 LONGEST_TEXT = 20_000
-_ALLOWANCE = 100_000
+ALLOWANCE = 100_000
 _SHORTEST_TEXT = 200
 _DEEPEST = 24
 _ITEM_COST = 8
@@ -28,14 +28,14 @@ def _json_text(value: Any) -> str:
         return as_text(parse_json(to_json(value)))
 
 
-def tree(value: Any) -> Any:
+def tree(value: Any, most: int = ALLOWANCE) -> Any:
     """JSON-like data that keeps its shape. Numbers that JavaScript would change become text."""
-    return _Allowance().spend(value, _DEEPEST)
+    return _Allowance(most).spend(value, _DEEPEST)
 
 
 class _Allowance:
-    def __init__(self) -> None:
-        self._left = _ALLOWANCE
+    def __init__(self, most: int) -> None:
+        self._left = most
 
     def spend(self, value: Any, depth: int) -> Any:
         self._left -= _ITEM_COST

@@ -33,6 +33,8 @@ def render(summary: Summary, listing: Listing, sample: Sample, histogram: Histog
         text=text,
         number="{:,.0f}".format,
         share="{:.2%}".format,
+        dollars=lambda cost: "under $0.0001" if 0 < cost < 0.0001 else f"${cost:,.4f}",
+        duration=lambda ms: f"{ms:.0f} ms" if ms < 1000 else f"{ms / 1000:,.1f} s",
         counted=count,
         percent=percent,
         rate_text=rate_text,

@@ -2,17 +2,18 @@
 
 import hashlib
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import attrs
 
 from evalcore import Result, Run, Score, ToolCall
 from evalcore.support import agent_name, as_text, to_json
-from evalcore_html._clipping import text, tree
+from evalcore_html._clipping import ALLOWANCE, text, tree
 
 LONGEST_NAME = 300
 _MOST_CALLS = 1_000
+_SMALLEST_SHARE = 2_000
 _CALL_CHARACTERS = 100_000  # shared by a run's calls
 _LONGEST_CALL_TEXT = 4_000
 _FORMULA = r"'?[=+\-@\t\r]"
@@ -48,7 +49,9 @@ def row(result: Result) -> bytes:
 
 def card(result: Result) -> bytes:
     """Nothing in it tells the verdict. `cells` starts its line in the CSV."""
-    return _embedded({**_exchange(result), "cells": ",".join(map(_cell, _names(result)))})
+    asked = (line for score in result.scores if score.weight for line in _requirements(score.details))
+    cells = ",".join(map(_cell, _names(result)))
+    return _embedded({**_exchange(result), "requirements": text("\n".join(asked)), "cells": cells})
 
 
 def _names(result: Result) -> tuple[object, ...]:
@@ -104,14 +107,48 @@ def _score(score: Score) -> dict[str, Any]:
         "verdict": score.verdict,
         "score": score.score,
         "reason": text(score.reason),
-        "details": tree(_differences_first(score.details)),
+        "details": _details(score.details, ALLOWANCE),
     }
+
+
+def _details(details: Mapping[str, Any], most: int) -> Any:
+    """A composite's members share the allowance, so that a large one does not crowd out the rest."""
+    members = _members(details)
+    share = most // (len(members) + 1)
+    if not members or share < _SMALLEST_SHARE:
+        return tree(_differences_first(details), most)
+    shown = [
+        tree({**one, "details": None}, share) | {"details": _details(one["details"], share)}
+        for one in members
+    ]
+    return tree({**details, "members": None}, share) | {"members": shown}
+
+
+def _members(details: Mapping[str, Any]) -> list[Mapping[str, Any]]:
+    members = _records(details, "members", "details")
+    return members if all(isinstance(one["details"], Mapping) for one in members) else []
+
+
+def _records(details: Mapping[str, Any], name: str, key: str) -> list[Mapping[str, Any]]:
+    """The list called `name`, if each of its items is a record with `key`."""
+    items = details.get(name)
+    fits = isinstance(items, list | tuple) and all(isinstance(one, Mapping) and key in one for one in items)
+    return list(details[name]) if fits else []
+
+
+def _requirements(details: Mapping[str, Any]) -> Iterator[str]:
+    """What a rubric or trajectory asked for, without what was found. A labeller needs it as the judge did."""
+    for check in _records(details, "checks", "description"):
+        yield text(check["description"])
+    for step in _records(details, "steps", "tool"):
+        yield f"Calls {text(step['tool'])} {text(step.get('args'))}".rstrip()
+    for member in _members(details):
+        yield from _requirements(member["details"])
 
 
 def _differences_first(details: Mapping[str, Any]) -> Mapping[str, Any]:
     """A key-by-key diff that has to be cut should lose the keys that match."""
-    rows = details.get("details")
-    if isinstance(rows, list) and all(isinstance(one, dict) and "match_type" in one for one in rows):
+    if rows := _records(details, "details", "match_type"):
         return {**details, "details": sorted(rows, key=lambda one: one["match_type"] == "exact")}
     return details
 

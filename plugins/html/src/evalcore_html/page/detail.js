@@ -13,7 +13,7 @@ function factsView(row) {
     ["Time", known(usage.duration_ms, seconds)],
     ["Tokens in", known(usage.input_tokens, number)],
     ["Tokens out", known(usage.output_tokens, number)],
-    ["Cost", known(usage.cost_usd, (cost) => `$${cost.toFixed(4)}`)],
+    ["Cost", known(usage.cost_usd, (cost) => (cost > 0 && cost < 0.0001 ? "under $0.0001" : `$${cost.toFixed(4)}`))],
     ["File", row.source],
   ].filter(([, value]) => value !== undefined && value !== "");
   return h("dl.facts", facts.map(([name, value]) => h("div", h("dt", name), h("dd", value))));

@@ -95,7 +95,10 @@ function takePhrases(rest) {
     const phrases = rest[key];
     if (!Array.isArray(phrases)) return [];
     delete rest[key];
-    return phrases.map((phrase) => checkItem(key === "hits", asText(phrase)));
+    const isCut = (phrase) => /^\[[\d,]+ items? left out\]$/.test(phrase);
+    return phrases.map(asText).map((phrase) =>
+      isCut(phrase) ? h("li", h("span"), h("span.muted", phrase)) : checkItem(key === "hits", phrase),
+    );
   });
 }
 

@@ -26,6 +26,7 @@ function exchangeView(result) {
   return [
     result.input && passage("Question", result.input),
     result.criteria && passage("Criteria", result.criteria),
+    result.requirements && passage("Requirements", result.requirements),
     h("div.pair", result.expected && passage("Expected", result.expected), passage("Answer", result.answer)),
   ];
 }
