@@ -6,6 +6,7 @@ from typing import Any
 
 _NUMBERS = [0, -1, 1.5, 2**63, 10**400, 1e308, -1e308, float("nan"), float("inf")]
 _TEXTS = ["", " ", "\0", "\ud83d", "²", "9" * 5000, "1e999", "{", "[" * 1200, "[1]", '{"a": 1}', "null"]
+_TEXTS += ['{"a":' * depth + '"\\ud83d"' + "}" * depth for depth in (190, 700)]
 _TIMES = ["0001-01-01T00:00:00+23:00", "9999-12-31T23:59:59-23:00", "2026-01-01T00:00:00", "2026-13-45"]
 _ODD = [None, True, [], [None], [[1]], [{}], ["a"], {}, {"a": []}, *_NUMBERS, *_TEXTS, *_TIMES]
 _PIECES = [

@@ -97,7 +97,7 @@ def _check_types(run: Run) -> None:
             texts += [call.error, call.id, call.agent, call.timestamp]
             numbers.append(call.duration_ms)
     assert all(isinstance(one, str | None) for one in texts), texts
-    assert all(one is None or (type(one) in (int, float) and 0 <= one < 1e300) for one in numbers), numbers
+    assert all(one is None or (type(one) in (int, float) and 0 <= one < 1e30) for one in numbers), numbers
 
 
 def _store(case: Case, run: Run, score: Score | None = None) -> None:

@@ -7,9 +7,19 @@ from typing import Any
 
 import msgspec
 
+_SHALLOW = 200
 
-def parse_json(text: str | bytes) -> Any:
-    """Parse JSON, also with NaN, lone surrogates or raw line breaks in strings. Raises ValueError."""
+
+def parse_json(text: str | bytes, *, shallow: bool = False) -> Any:
+    """Parse JSON, also with NaN, lone surrogates or raw line breaks in strings. Raises ValueError.
+
+    `shallow` refuses more than 200 levels. Use it for JSON that a record holds as text, which the
+    limit on a file's nesting does not see.
+    """
+    if shallow and len(text) > 2 * _SHALLOW:
+        if deeper_than(value := parse_json(text), _SHALLOW):
+            raise TooDeep
+        return value
     try:
         return _decode(text)
     except (msgspec.DecodeError, UnicodeError):
@@ -77,10 +87,11 @@ def _stand_in(value: Any) -> Any:
 def _plain(value: Any) -> Any:
     if isinstance(value, str):
         return value
+    # With `map`, a level takes one frame instead of two, so that the deepest record allowed fits.
     if isinstance(value, Mapping):
-        return {key if isinstance(key, str) else as_text(key): _plain(item) for key, item in value.items()}
+        return dict(zip(map(as_text, value), map(_plain, value.values()), strict=True))
     if isinstance(value, list | tuple | set | frozenset):
-        return [_plain(item) for item in value]
+        return list(map(_plain, value))
     if hasattr(value, "__attrs_attrs__"):
         return {field.name: _plain(getattr(value, field.name)) for field in value.__attrs_attrs__}
     try:

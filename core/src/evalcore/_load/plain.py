@@ -140,7 +140,7 @@ def _from_cells(row: Mapping[str, str]) -> dict[str, Any]:
     for key in _JSON_CELLS:
         if record.get(key, "").startswith(("[", "{")):
             try:
-                record[key] = parse_json(record[key])
+                record[key] = parse_json(record[key], shallow=True)
             except ValueError:
                 if key == "tags":  # as pandas writes a list
                     record[key] = [tag.strip(" '\"") for tag in record[key].strip("[]").split(",")]

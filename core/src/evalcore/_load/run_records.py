@@ -1,6 +1,5 @@
 """Runs to and from plain records: the form of `runs.jsonl`, and of what an agent's wrapper writes."""
 
-import math
 import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -23,6 +22,7 @@ KEYS = frozenset({
 _BARE = frozenset({"id", "answer", "tags", *CASE_KEYS})
 USAGE_FIELDS = tuple(attrs.fields_dict(Usage))
 _BLOCKS = ("text", "input_text", "output_text", "thinking", "reasoning", "tool_use", "tool_result")
+_LARGEST = 1e20  # beyond any real amount, and far below what overflows a sum
 _USAGE_ALIASES = {"input_tokens": "prompt_tokens", "output_tokens": "completion_tokens"}
 
 
@@ -188,7 +188,7 @@ def _call(record: Any) -> ToolCall:
     arguments = record.get("input", record.get("args", record.get("arguments")))
     if isinstance(arguments, str) and arguments is record.get("arguments"):
         with suppress(ValueError):  # text that is not JSON stays text
-            arguments = parse_json(arguments)
+            arguments = parse_json(arguments, shallow=True)
     return ToolCall(
         tool=tool,
         input=arguments,
@@ -263,4 +263,4 @@ def _amount(value: Any) -> float | None:
         number = float(value)
     except (TypeError, ValueError, OverflowError):
         return None
-    return number if math.isfinite(number) and number >= 0 else None
+    return number if 0 <= number < _LARGEST else None

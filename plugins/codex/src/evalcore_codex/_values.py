@@ -14,7 +14,7 @@ def as_mapping(value: Any) -> Mapping[str, Any]:
     """An object, or one written as JSON text. Anything else is empty."""
     if isinstance(value, str) and value.startswith("{"):
         with suppress(ValueError):
-            value = parse_json(value)
+            value = parse_json(value, shallow=True)
     return value if isinstance(value, dict) else {}
 
 

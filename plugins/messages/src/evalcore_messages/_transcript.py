@@ -51,7 +51,7 @@ class Transcript:
         """Add a tool call. Arguments in JSON text are parsed; other text stays text."""
         if isinstance(arguments, str) and arguments.lstrip().startswith(("{", "[")):
             with suppress(ValueError):
-                arguments = parse_json(arguments)
+                arguments = parse_json(arguments, shallow=True)
         call = ToolCall(
             tool=as_name(tool) or "unknown",
             input=arguments,

@@ -8,7 +8,7 @@ import attrs
 from evalcore.support import as_name
 from evalcore_otel import _content
 from evalcore_otel._encodings import Span
-from evalcore_otel._values import Record, number, pick, word
+from evalcore_otel._values import Record, number, parsed, pick, word
 
 # `other` is GenAI work that says nothing, such as retrieval. `plain` is not GenAI at all.
 Kind = Literal["model", "tool", "agent", "chain", "other", "plain"]
@@ -108,7 +108,7 @@ def _tool(span: Span, attributes: Record) -> dict[str, Any]:
     call = _content.Request(
         as_name(pick(attributes, "gen_ai.tool.call.id", "tool.id", "tool_call.id")),
         name or (span.name or "").removeprefix("execute_tool "),
-        pick(attributes, *_ARGUMENTS),
+        parsed(pick(attributes, *_ARGUMENTS)),  # once, as every span below may be compared with it
     )
     output = next((attributes[key] for key in _OUTPUTS if attributes.get(key) is not None), None)
     code = as_name(attributes.get("process.exit.code"))  # a command that fails leaves its span's status unset

@@ -5,7 +5,6 @@ from collections.abc import Callable, Sequence
 import attrs
 
 from evalcore_otel._steps import Step
-from evalcore_otel._values import parsed
 
 
 @attrs.frozen(eq=False)
@@ -82,4 +81,4 @@ def _is_same_call(outer: Step, inner: Step) -> bool:
         return False
     if one.id and other.id:
         return one.id == other.id
-    return None in (one.arguments, other.arguments) or parsed(one.arguments) == parsed(other.arguments)
+    return None in (one.arguments, other.arguments) or one.arguments == other.arguments

@@ -46,5 +46,5 @@ def parsed(value: Any) -> Any:
     """The object or list in a JSON string, else the value itself."""
     if isinstance(value, str) and value.lstrip().startswith(("{", "[")):
         with suppress(ValueError):
-            return parse_json(value)
+            return parse_json(value, shallow=True)
     return value
