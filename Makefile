@@ -1,7 +1,7 @@
 PYTHON ?= $(if $(filter Windows_NT,$(OS)),python,python3)
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 READY := .venv/ready
-SOURCE := core/src $(wildcard plugins/*/src benchmarks/*.py)
+SOURCE := core/src $(wildcard plugins/*/src examples/*/src benchmarks/*.py)
 
 .PHONY: demo test lint format setup test-install test-real-judge test-real-agents test-browser fuzz bench
 

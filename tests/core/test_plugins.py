@@ -85,7 +85,7 @@ def test_an_installed_package_has_every_role(cli, install):
     )
     assert (done.verdicts, Path("n").read_text("utf-8")) == ({"a": "pass", "b": "fail"}, "1")
     assert done.summary["produced_by"]["plugins"]["acme"] == "2"
-    assert done.summary["produced_by"]["scorers"] == {"short": {"type": "short", "letters": "4"}}
+    assert done.summary["produced_by"]["scorers"] == {"short": {"type": "short", "letters": 4}}
     assert "letters  whole number (default: 3)" in cli("plugins", "short").stdout
 
 

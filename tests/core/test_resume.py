@@ -181,3 +181,10 @@ def test_without_out_the_last_run_is_resumed(cli):
     records(2)
     assert "no run to resume" in cli(*SAVED[:-2], "--resume").stderr
     assert cli(*SAVED[:-2]).out == cli(*SAVED[:-2], "--resume").out == folder.stored_runs()[0]
+
+
+def test_a_killed_run_can_be_reported_and_says_so(cli):
+    records(3)
+    (cli(*SAVED).out / "summary.json").unlink()
+    shown = cli("report", "out").stdout
+    assert "1 of 3 passed" in shown and "Stopped early: it was killed" in shown

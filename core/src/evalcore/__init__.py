@@ -7,7 +7,19 @@ from evalcore._errors import EvalWarning, InputError, StopRun, WorkError, warn
 from evalcore._hookspecs import hookimpl
 from evalcore._load.source import Source
 from evalcore._protocols import ChatModel, Executor, Reply, Scorer, Target
-from evalcore._records import Case, JudgeUsage, Message, Result, Run, Score, Spec, Suite, ToolCall, Usage
+from evalcore._records import (
+    Case,
+    JudgeUsage,
+    Message,
+    Result,
+    Run,
+    Score,
+    Spec,
+    Suite,
+    ToolCall,
+    Usage,
+    Verdict,
+)
 from evalcore._store.reading import read_results
 from evalcore._store.summaries import read_summary
 from evalcore._summary import Summary, Totals
@@ -39,6 +51,7 @@ __all__ = [
     "ToolCall",
     "Totals",
     "Usage",
+    "Verdict",
     "WorkError",
     "hookimpl",
     "main",

@@ -80,7 +80,7 @@ def _open_executor(plan: Plan, waits: bool, console: bool, stack: ExitStack) -> 
         executor = ProcessPool(processes)
     from evalcore._work.remote import remote
 
-    return stack.enter_context(remote(executor, plan.components))
+    return stack.enter_context(remote(executor, plan.worker))
 
 
 def _begin(plan: Plan, out: Path, jobs: Jobs) -> Jobs:

@@ -79,3 +79,17 @@ def test_the_core_with_one_plugin(wheels):
     check_main_job(
         pip_install(*(one for one in wheels if one.name.startswith(("evalcore_core", "evalcore_static"))))
     )
+
+
+def test_new_packages_and_the_examples_install_and_pass_their_tests(wheels, clone):
+    scripts = pip_install("pytest", *(one for one in wheels if one.name.startswith("evalcore_core")))
+    folders = [Path(f"my_{role}").absolute() for role in ("scorer", "reporter", "loader")]
+    for folder in folders:
+        call(scripts / "evalcore", "new", folder.name.removeprefix("my_"), folder.name)
+    examples = [clone / "examples" / name for name in ("citations_scorer", "webhook_reporter")]
+    call(scripts / "python", "-m", "pip", "install", *folders, *examples)
+    listed = call(scripts / "evalcore", "plugins")
+    assert all(
+        f"  {name} " in listed for name in ("my_scorer", "my_reporter", "my_loader", "citations", "webhook")
+    )
+    assert "5 passed" in call(scripts / "pytest", *folders)

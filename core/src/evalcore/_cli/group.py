@@ -7,7 +7,7 @@ import click
 from evalcore._errors import InputError, suggest
 from evalcore._setup.plugins import Registry
 
-_OWN = ("run", "init", "validate", "plugins", "trace", "report")
+_OWN = ("run", "init", "validate", "plugins", "trace", "report", "new")
 
 
 class _Commands(click.Group):

@@ -69,7 +69,7 @@ def _listing(registry: Registry, entries: list[Entry]) -> Iterator[str]:
 
 def _description(registry: Registry, entry: Entry) -> Iterator[str]:
     component = registry.load(entry)
-    yield f"{click.style(entry.name, bold=True)}: a {entry.role} from {entry.package} {entry.version}"
+    yield f"{click.style(entry.name, bold=True)}: {entry.role}, from {entry.package} {entry.version}"
     if about := _about(component):
         yield f"\n{about}"
     if fields := option_fields(component) if isinstance(component, type) else []:

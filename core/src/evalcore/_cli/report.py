@@ -12,12 +12,15 @@ from evalcore._errors import InputError
 from evalcore._report.collector import Showcase
 from evalcore._report.console import render
 from evalcore._report.reporters import Reporters
+from evalcore._report.tally import Tally
 from evalcore._setup.components import Components
 from evalcore._setup.config import make_settings, reporter_spec
-from evalcore._store.folder import stored_runs
-from evalcore._store.reading import read_results
+from evalcore._store.folder import SUMMARY, stored_runs
+from evalcore._store.reading import read_results, run_folder
 from evalcore._store.summaries import read_summary
+from evalcore._summary import Summary
 from evalcore._terminal import echo
+from evalcore._work.worker import findings_of
 
 
 @click.command("report", short_help="Make reports from stored results.")
@@ -35,7 +38,8 @@ def command(
     folder = folder or next(reversed(stored_runs()), None)
     if folder is None:
         raise InputError("no run is stored here. Name the folder that `evalcore run` printed.")
-    summary = read_summary(folder)
+    folder = run_folder(folder)
+    summary = read_summary(folder) if (folder / SUMMARY).exists() else _summary_so_far(folder)
     settings = make_settings(config or True, {"out": summary.out}, options)
     components = Components(
         attrs.evolve(settings, reporters=tuple(map(reporter_spec, reporters)), dump_traces=False)
@@ -57,3 +61,14 @@ def command(
         )
     )
     return 3 if chosen.problems else 0
+
+
+def _summary_so_far(folder: Path) -> Summary:
+    """A run that was killed left results but no summary."""
+    tally, numbers = Tally(), dict[str, int]()
+    for result in read_results(folder):
+        tally.add(
+            numbers.setdefault(result.case.id, len(numbers)), result.case, result.run, findings_of(result)
+        )
+    names = {"flaky_cases": tally.flaky_names()}
+    return Summary(**tally.fields(), names=names, stopped="it was killed, or is still going.", out=folder)

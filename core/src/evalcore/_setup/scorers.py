@@ -1,17 +1,18 @@
 """Choosing and building a case's scorers."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
 import attrs
 
 from evalcore._errors import InputError
-from evalcore._json import to_json
+from evalcore._json import parse_json, to_json
 from evalcore._records import Case, Spec
 from evalcore._secrets import without_secrets
 from evalcore._setup.components import Components
-from evalcore._setup.options import Delegation, Resolver, Site, field_named
+from evalcore._setup.options import Delegation, FlagText, Resolver, Site, field_named
 from evalcore._setup.specs import spec_from_record
 from evalcore._setup.targets import Targets
 from evalcore._work.judge import Judge
@@ -102,7 +103,12 @@ class Scorers:
         if not callable(getattr(scorer, "score", None)):
             raise InputError(f"the scorer {kind!r} has no method `score(self, case, run)`. Give it one.")
         self._components.names_used.add(spec.type)
-        shared = {key: value for layer in layers if layer is not own for key, value in layer.options.items()}
+        shared = {
+            key: _as_meant(value)
+            for layer in layers
+            if layer is not own
+            for key, value in layer.options.items()
+        }
         self.described[name if shared else kind] = {"type": kind, **without_secrets(shared)}
         weight = next((layer.weight for layer in reversed(layers) if layer.weight is not None), 1)
         return BoundScorer(name, kind, float(weight), scorer)
@@ -121,6 +127,13 @@ class Scorers:
         }
         spec = value if isinstance(value, Spec) else spec_from_record(value, layer.path, site.line, lines)
         return self._build(case, None, attrs.evolve(spec, lenient=layer.lenient), depth)
+
+
+def _as_meant(value: Any) -> Any:
+    """So that `--set x.tolerance=0.1` and the same in the config are stored alike."""
+    with suppress(ValueError):
+        return parse_json(str(value)) if isinstance(value, FlagText) else value
+    return value
 
 
 def _owned(case: Case, chosen: Any) -> list[Spec | None]:

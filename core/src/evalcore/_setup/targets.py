@@ -25,6 +25,7 @@ class Targets:
         self._components, self._settings = components, components.settings
         self._agents: dict[Any, Agent] = {}
         self._judges: dict[Any, Judge] = {}
+        self.asked: list[tuple[str, Case]] = []  # for other processes to try before any work
         self._cache = ReplyCache(components.secrets) if self._settings.cache else None
 
     @property
@@ -46,7 +47,7 @@ class Targets:
             raise InputError(f"case {case.id!r} has no run. Give --runs PATH or --target NAME.", case.path)
         key = _key(wanted, case)
         if key not in self._agents:
-            name, target, workers = self._build(wanted, case)
+            name, target, workers = self.build(wanted, case)
             if not hasattr(target, "run"):
                 raise InputError(f"the target {name!r} can only judge. Choose another with --target.")
             workers = self._settings.workers or workers or _AGENTS_AT_ONCE
@@ -79,8 +80,9 @@ class Targets:
         asked_by = defined if wanted is theirs else None
         key = _key(wanted, case, shared=True)
         if key not in self._judges:
-            name, model, workers = self._build(wanted, case, asked_by)
-            self._judges[key] = Judge(name, model, self._cache, settings.workers or workers or JUDGES_AT_ONCE)
+            name, model, workers = self.build(wanted, case, asked_by)
+            share = max((settings.workers or workers or JUDGES_AT_ONCE) // settings.processes, 1)
+            self._judges[key] = Judge(name, model, self._cache, share)
         return self._judges[key]
 
     def close(self) -> None:
@@ -95,7 +97,7 @@ class Targets:
             return Spec(provider, {"model": model} if model else {}, name=name)
         return defined
 
-    def _build(self, wanted: Any, case: Case, asked_by: Spec | None = None) -> tuple[str, Any, int | None]:
+    def build(self, wanted: Any, case: Case, asked_by: Spec | None = None) -> tuple[str, Any, int | None]:
         """The target's name, its component and its own `workers`."""
         if not isinstance(wanted, str):
             return type(wanted).__name__, wanted, None
@@ -108,6 +110,7 @@ class Targets:
         if suite is not None and wanted not in suite.targets:
             suite = attrs.evolve(suite, roots=())  # the config's target has the config's folder
         target = self._components.build("target", attrs.evolve(defined, name=wanted), own, suite)
+        self.asked.append((wanted, case))
         return wanted, target, workers
 
     def _layers(self, name: str, defined: Spec) -> list[Spec]:

@@ -3,7 +3,7 @@
 from evalcore import hookimpl
 from evalcore_code_judge._scorer import CodeJudge
 
-__all__ = ["CodeJudge"]
+__all__: list[str] = []
 
 
 @hookimpl

@@ -3,7 +3,7 @@
 from evalcore import hookimpl
 from evalcore_composite._scorer import Composite
 
-__all__ = ["Composite"]
+__all__: list[str] = []
 
 
 @hookimpl

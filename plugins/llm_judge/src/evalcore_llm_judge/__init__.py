@@ -3,7 +3,7 @@
 from evalcore import hookimpl
 from evalcore_llm_judge._scorer import LlmJudge
 
-__all__ = ["LlmJudge"]
+__all__: list[str] = []
 
 
 @hookimpl

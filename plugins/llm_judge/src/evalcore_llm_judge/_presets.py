@@ -84,7 +84,9 @@ def _read_review(reply: dict[str, Any]) -> Score:
     return Score(
         verdict="fail" if faults else "pass",
         score=max(len(_WANTED) - len(faults), 0) / len(_WANTED),
-        reason=reason or (f"failed on {', '.join(faults)}" if faults else "passed all six questions"),
+        reason=f"failed on {', '.join(faults)}. {reason}".removesuffix(". ")
+        if faults
+        else reason or "passed all six questions",
         details={**answers, **notes},
     )
 

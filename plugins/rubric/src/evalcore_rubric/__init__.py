@@ -3,7 +3,7 @@
 from evalcore import hookimpl
 from evalcore_rubric._scorer import Rubric
 
-__all__ = ["Rubric"]
+__all__: list[str] = []
 
 
 @hookimpl

@@ -3,7 +3,7 @@
 from evalcore import hookimpl
 from evalcore_static_json._scorer import StaticJson
 
-__all__ = ["StaticJson"]
+__all__: list[str] = []
 
 
 @hookimpl
