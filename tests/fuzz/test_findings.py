@@ -4,7 +4,8 @@ import json
 
 import pytest
 
-from evalcore.testing import load
+from evalcore import Case, Run
+from evalcore.testing import load, score
 from evalcore_otel import _values
 from invoking import write
 
@@ -71,3 +72,17 @@ def test_a_spans_arguments_are_parsed_once_however_many_spans_lie_below(monkeypa
     _, (run,) = load(write("trace.jsonl", spans))
     assert len(run.tool_calls) == 11
     assert texts.count('["outer"]') == 1
+
+
+@pytest.mark.parametrize("mark", ["[07]", "[007]", "[٣]"])
+@pytest.mark.parametrize(
+    ("expected", "answer", "verdict"),
+    [
+        (34, "There are 34 pumps {}.", "pass"),
+        ([1, 2], "They are [1, 2], as in {}.", "pass"),
+        ([1, 2], "See {}.", "fail"),
+    ],
+)
+def test_a_citation_need_not_be_a_json_number(mark, expected, answer, verdict):
+    found = score("static_json", Case(id="1", expected=expected), Run(answer=answer.format(mark)))
+    assert found.verdict == verdict

@@ -144,8 +144,7 @@ class _Scanner:
             if text.startswith("(", citation.end()) or (self.has_code and before[-1:].isalnum()):
                 self.code.append(citation.span())
             else:
-                value, _ = parse(citation[0], 0, self.max_depth)
-                self.structures.append(Structure(*citation.span(), Rank.CITATION, value))
+                self.structures.append(self._citation(citation))
             return citation.end()
         if opener != "{" and before[-1:].isascii() and (before[-1:].isalnum() or before.endswith("]")):
             end = self._closing(start, _LONGEST_ASIDE) or start + 1
@@ -167,6 +166,12 @@ class _Scanner:
             aside = assigned or opener == "(" or start < self.aside_end
             self.structures.append(Structure(start, end, Rank.ASIDE if aside else Rank.PLAIN, value))
         return end
+
+    def _citation(self, found: re.Match[str]) -> Structure:
+        try:
+            return Structure(*found.span(), Rank.CITATION, parse(found[0], 0, self.max_depth)[0])
+        except BadLiteral as problem:  # such as [07]
+            return Structure(*found.span(), Rank.CITATION, NOTHING, str(problem))
 
     def _not_a_literal(self, start: int, problem: BadLiteral) -> int:
         self.rereading -= problem.reached - start
