@@ -100,7 +100,7 @@ def judges(folder: Path) -> Rows:
 
 def growth(folder: Path) -> Rows:
     sizes = (10_000, 100_000, 1_000_000)
-    costs = side_by_side(folder, 1, *(ours(folder, count, "--jobs", 1) for count in sizes))
+    costs = side_by_side(folder, 3, *(ours(folder, count, "--jobs", 1) for count in sizes))
     for small, large, before, after in zip(sizes, sizes[1:], costs, costs[1:], strict=False):
         more = (after.peak_bytes - before.peak_bytes) / (large - small)
         yield (
@@ -112,7 +112,7 @@ def growth(folder: Path) -> Rows:
 
 
 def jobs(folder: Path) -> Rows:
-    one, two = side_by_side(folder, 3, *(ours(folder, 200_000, "--jobs", count) for count in (1, 2)))
+    one, two = side_by_side(folder, 5, *(ours(folder, 200_000, "--jobs", count) for count in (1, 2)))
     work, seconds, other, _ = versus("200,000 records, `--jobs 2`", two.seconds, "`--jobs 1`", one.seconds)
     yield work, seconds, other, f"{one.seconds / two.seconds:.2f}x faster"
 
