@@ -1,7 +1,7 @@
 import pytest
 from hypothesis import given
 
-from evalcore import InputError, Usage
+from evalcore import InputError, Source, Usage
 from evalcore.testing import load
 from invoking import write
 
@@ -97,3 +97,18 @@ def test_one_odd_value_drops_no_call(mutation):
     run = run_of(WHOLE | changed) if len(place) > 1 else None
     holds_a_call = len(place) < 3 or "tool_calls" in place[-2:]
     assert holds_a_call or len(run.tool_calls) >= 3
+
+
+def test_a_long_chain_is_not_gathered_again_for_each_part(monkeypatch):
+    names = ["t.json", *(f"t.cont-{number}.json" for number in range(1, 30))]
+    for name, following in zip(names, [*names[1:], None], strict=True):
+        write(f"logs/{name}", trajectory(step(name), continued_trajectory_ref=following))
+    opened, other = [], Source.other
+    monkeypatch.setattr(Source, "other", lambda self, path: opened.append(path) or other(self, path))
+    (run,) = load("logs")[1]
+    assert [call.tool for call in run.tool_calls] == names
+    assert len(opened) <= 2 * len(names)
+
+    write("logs/t.json", trajectory(step("alone")))
+    assert [call.tool for call in load("logs")[1][-1].tool_calls] == ["alone"]
+    assert len(load("logs")[1]) == len(names)

@@ -126,6 +126,16 @@ def test_an_interrupted_subagents_calls_count_once(child):
     assert [call.output for run in load("logs")[1] for call in run.tool_calls].count("denied") == 1
 
 
+def test_a_session_is_not_read_again_for_each_file_beside_it(monkeypatch):
+    write("logs/s.jsonl", SESSION)
+    for number in range(1, 11):
+        write(f"logs/agent-k{number}.jsonl", CHILD)
+    read, records = [], Source.records
+    monkeypatch.setattr(Source, "records", lambda self: read.append(self.path.name) or records(self))
+    assert len(load("logs")[1]) == 10  # the session, and the nine that it never heard from
+    assert read.count("s.jsonl") < 5
+
+
 def test_a_session_that_ends_among_calls_says_so():
     call = {"type": "tool_use", "id": "c", "name": "Bash", "input": {}}
     run = run_of(stored([turn("user", "Why?"), turn("assistant", [call])]))

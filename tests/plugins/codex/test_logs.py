@@ -1,6 +1,7 @@
 """The rollouts in fixtures/ are trimmed captures of Codex 0.177.3, driven by a scripted model."""
 
 import copy
+import os
 from pathlib import Path
 
 import pytest
@@ -187,6 +188,19 @@ def test_a_session_has_its_sub_agents_calls_in_time_order(childs_day):
         ("add", None),
     ]
     assert (len(run.tool_calls), run.input, run.answer) == (9, "Delegate\n", "Done")
+
+
+def test_a_folder_is_listed_once_until_it_changes(monkeypatch):
+    for number in range(5):
+        write(f"logs/{number}.jsonl", LOGS["parent"])
+    os.utime("logs", (0, 0))
+    listed, listdir = [], os.listdir
+    monkeypatch.setattr(os, "listdir", lambda path: listed.append(Path(path).name) or listdir(path))
+    assert [len(run.warnings) for run in load("logs")[1]] == [1] * 5
+    assert listed.count("logs") == 1
+
+    write(f"logs/{CHILD}.jsonl", LOGS[CHILD])
+    assert len(load("logs/0.jsonl")[1][0].tool_calls) == 9
 
 
 def test_a_missing_sub_agent_is_named():

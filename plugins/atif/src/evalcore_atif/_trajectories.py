@@ -20,6 +20,9 @@ _TOTALS = {
 }
 _DEEPEST = 50
 
+# A trajectory's parts are asked about one after another, and to gather it for each would be quadratic.
+_last_parts: dict[tuple[Path, int, int, int], set[Path]] = {}
+
 
 def read_trajectories(source: Source) -> Iterable[Run | InputError]:
     return [] if not source.named and _is_part_of_another(source) else _runs(source)
@@ -41,13 +44,22 @@ def _is_part_of_another(source: Source) -> bool:
     main = path.with_name(f"{path.name.partition('.')[0]}.json")
     if "." not in path.stem or not os.path.isfile(main):
         return False
-    other = source.other(main)
-    gathering = _Gathering(other)
+    stat = main.stat()
+    version = main.absolute(), stat.st_mtime_ns, stat.st_size, main.parent.stat().st_mtime_ns
+    if (parts := _last_parts.get(version)) is None:
+        parts = _parts_of(source.other(main))
+        _last_parts.clear()
+        _last_parts[version] = parts
+    return path.absolute() in parts
+
+
+def _parts_of(main: Source) -> set[Path]:
+    gathering = _Gathering(main)
     try:
-        gathering.run(_mapping(other.document), 1)
+        gathering.run(_mapping(main.document), 1)
     except InputError:
-        return False
-    return path in gathering.files
+        return set()
+    return {path.absolute() for path in gathering.files}
 
 
 class _Gathering:

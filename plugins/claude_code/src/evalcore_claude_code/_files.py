@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,10 @@ from evalcore_claude_code._session import Session, agent_id_in
 from evalcore_messages import Transcript
 
 _FILE_SAFE = re.compile(r"[\w-]{1,100}")
+_MOST_SESSIONS = 10_000
+
+# The sub-agents that each session heard from. To read it again for each of them would be quadratic.
+_outcomes: dict[tuple[Path, int, int], set[str | None]] = {}
 
 
 def read_log(source: Source) -> list[Run] | None:
@@ -90,6 +95,14 @@ def _is_read_with_its_session(source: Source) -> bool:
 def _has_outcome_of(agent_id: str, session: Source) -> bool:
     """A session finds a file beside it only by this, which an interrupted sub-agent never leaves."""
     try:
-        return any(agent_id_in(record) == agent_id for record in Transcript().records(session))
-    except InputError:
+        stat = session.path.stat()
+    except OSError:
         return False
+    version = session.path.absolute(), stat.st_mtime_ns, stat.st_size
+    if (outcomes := _outcomes.get(version)) is None:
+        if len(_outcomes) >= _MOST_SESSIONS:
+            _outcomes.clear()
+        outcomes = _outcomes[version] = set()
+        with suppress(InputError):
+            outcomes.update(map(agent_id_in, Transcript().records(session)))
+    return agent_id in outcomes

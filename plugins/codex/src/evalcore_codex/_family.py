@@ -2,9 +2,11 @@
 
 import heapq
 import os
-from collections.abc import Iterator
+from collections import ChainMap
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from datetime import date, timedelta
+from functools import lru_cache
 from pathlib import Path
 
 import attrs
@@ -53,16 +55,22 @@ def _made_by(agent: str, message: Message) -> Message:
     return attrs.evolve(message, name=agent, tool_calls=calls)
 
 
-def _rollouts_near(path: Path) -> dict[str, Path]:
+def _rollouts_near(path: Path) -> Mapping[str, Path]:
     """By thread id, the files in this folder and, as a session may pass midnight, in the next day's."""
     folder = path.absolute().parent
     folders = [folder]
     with suppress(ValueError, OverflowError, IndexError):
         next_day = date.fromisoformat("-".join(folder.parts[-3:])) + timedelta(days=1)
         folders.append(folder.parents[2] / f"{next_day:%Y/%m/%d}")
-    files: dict[str, Path] = {}
+    files: ChainMap[str, Path] = ChainMap()
     for one in folders:
         with suppress(OSError):
-            names = (name for name in os.listdir(one) if name.endswith(".jsonl"))
-            files |= {name.removesuffix(".jsonl")[-_ID_LENGTH:]: one / name for name in names}
+            files = files.new_child(_rollouts_in(one, one.stat().st_mtime_ns))
     return files
+
+
+@lru_cache(maxsize=4)
+def _rollouts_in(folder: Path, _changed_at: int) -> dict[str, Path]:
+    """Kept until the folder changes, since to list it for each of its sessions would be quadratic."""
+    names = (name for name in os.listdir(folder) if name.endswith(".jsonl"))
+    return {name.removesuffix(".jsonl")[-_ID_LENGTH:]: folder / name for name in names}
