@@ -1,14 +1,11 @@
 import pytest
 
-from evalcore import Case, Run
-from evalcore_static_json import StaticJson
+import evalcore
 
 
 @pytest.fixture(scope="session")
 def grade():
     def score(expected, answer, question="", **options):
-        return StaticJson(**options).score(
-            Case(id="c", input=question, expected=expected), Run(answer=answer)
-        )
+        return evalcore.score("static_json", expected=expected, answer=answer, input=question, **options)
 
     return score

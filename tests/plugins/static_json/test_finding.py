@@ -73,3 +73,8 @@ def test_a_runaway_answer_fails(grade, expected, unit):
     score = grade(expected, unit * (30_000 // len(unit)), ignore_order=True)
     assert score.verdict == "fail"
     assert len(score.reason) < 300
+
+
+def test_the_wording_around_thousands_of_numbers_is_not_checked(grade):
+    assert grade(34, "34 pumps. " * 20)
+    assert "thousands of numbers" in grade(34, "34 pumps. " * 2000).reason

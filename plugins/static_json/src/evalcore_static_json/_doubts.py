@@ -44,7 +44,10 @@ _BOUND_BEFORE = re.compile(
 )
 _BOUND_AFTER = re.compile(
     r"""\+(?![ ]*\d)|(?:[ ]?[^\s\d.,]+){0,2}?[ ,(]+(?:at[ ](?:least|most)(?![ ]*\w)
-        |and[ ](?:up|above|over|more)\b)""",
+        |and[ ](?:up|above|over|more)\b)
+    | (?:[ ]?(?!(?:the|its|their|is|was|as)\b)[^\s\d.,(]++)?[ ,(]+
+        (?:max(?:imum)?|minimum)(?![ :=-]*\w|\.[ ]?\d)  # a bare "min" is minutes
+    """,
     _FLAGS,
 )
 _DENIED_AFTER = re.compile(

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from evalcore_static_json._doubts import check_number, correction, spelled_answer
 from evalcore_static_json._leaves import as_number
-from evalcore_static_json._page import Page, Rank
+from evalcore_static_json._page import CITATIONS, Page, Rank, Structure
 from evalcore_static_json._read import lone_number
 from evalcore_static_json._refusals import HTTP_STATUS, gives_up, is_refusal, refuses_before
 from evalcore_static_json._values import NOTHING, Reading, Unreadable, quote
@@ -46,7 +46,10 @@ _NAMES_A_PLACE = re.compile(r"(?:\b(?:step|line|page|attempt)|^#{1,6}) \Z", re.I
 _WORD_BEFORE = re.compile(r"([^\W\d_]+)[ *_#$`-]*\Z")
 _WORD_AFTER = re.compile(r"[ *_`%°-]*([^\W\d_]+)")
 _SENTENCE_END = re.compile(r"[.!?]\s|\n")
-_MOST_MENTIONS = 2000
+_CLAIM = re.compile(r"\d[^.:=\n\ufffc]*\Z")
+_INTRODUCES = re.compile(r"(?:\b(?:is|are|was|were|be|of|and|to|gives?|ha(?:s|ve|d))|[^\w\s%*]) *\Z", re.I)
+_CLAUSE_END = re.compile(r" *(?:[.,;\r\n]|\Z)")
+_MOST_MENTIONS = 2000  # to check the wording around one takes far longer than to find it
 
 
 class Mention(NamedTuple):
@@ -112,9 +115,34 @@ def _candidates(page: Page, start: int, end: int, question: str) -> list[Mention
             found.append(mention)
     for structure in structures:
         structure.check()
-        if re.search(r"(?<!\w)\d", page.text[structure.start : structure.end]):
+        if re.search(r"(?<!\w)\d", page.text[structure.start : structure.end]) and not _cites(
+            page, structure
+        ):
             found.append(Mention(structure.start, structure.end, lone_number(structure.value)))
     return sorted(found, key=lambda mention: mention.start)
+
+
+def _cites(page: Page, structure: Structure) -> bool:
+    """Whether a list names the sources of a number, as in "34 orders [1, 2]." but not "2 ids are [1, 2]."."""
+    before = page.prose[max(structure.start - 60, 0) : structure.start]
+    return bool(
+        CITATIONS.fullmatch(page.text, structure.start, structure.end)
+        and _CLAUSE_END.match(page.text, structure.end)
+        and _CLAIM.search(before)
+        and not _INTRODUCES.search(before)
+        and structure.value == sorted(set(structure.value) - {0})
+    )
+
+
+def _alone(line: str) -> Mention | None:
+    """The number of a line that holds nothing else."""
+    found = next(_mentions(line, 0, len(line)), None)
+    return found if found and _ONLY_DECORATION.fullmatch(line[: found.start] + line[found.end :]) else None
+
+
+def _check_column(mention: Mention, neighbouring_line: str) -> None:
+    if (other := _alone(neighbouring_line)) and other.value != mention.value:
+        raise Unreadable("ambiguous", "the answer lists several numbers, one a line, and chooses none")
 
 
 def _accept(page: Page, mention: Mention) -> Reading:
@@ -140,6 +168,9 @@ def leading_number(page: Page, start: int, end: int, question: str) -> Reading |
     if first.value == 1 and "\n" in lead[0] and _LIST_ITEM.match(prose, first.end):
         return None
     reading = _accept(page, first)
+    rest_of_line, _, below = prose[first.end : end].partition("\n")
+    if "\n" in lead[0] and _ONLY_DECORATION.fullmatch(rest_of_line):
+        _check_column(first, below.lstrip().partition("\n")[0])
     doubt = correction(prose, first.end)
     if doubt is not None and not _stands(page, first, doubt, end, question):
         raise Unreadable("ambiguous", f"the answer {quote(reading[1])} is taken back without a new label")
@@ -165,6 +196,7 @@ def search_number(page: Page, start: int, end: int, question: str) -> Reading | 
         introduction = prose[start:line].rstrip().rpartition("\n")[2]
         if not introduction.endswith(".") and is_refusal(introduction):
             raise _refused()
+        _check_column(last, introduction)
         return _accept(page, last)
     found = _candidates(page, start, end, question)
     # A caveat in a later sentence does not take the answer back.

@@ -8,6 +8,7 @@ from evalcore_static_json._literal import BadLiteral, parse, whole_value
 from evalcore_static_json._values import NOTHING, Unreadable
 
 MASK = "\ufffc"
+CITATIONS = re.compile(r"\[\d{1,3}(?:, ?\d{1,3})++\]")  # or a list: that depends on what is expected
 
 _REASONING = "(?:think|thinking|reasoning)"
 _EVENT = re.compile(

@@ -3,12 +3,11 @@
 import re
 
 from evalcore_static_json._doubts import check_value, correction
-from evalcore_static_json._page import Page, Rank, Structure
+from evalcore_static_json._page import CITATIONS, Page, Rank, Structure
 from evalcore_static_json._refusals import is_refusal
 from evalcore_static_json._values import Reading, Shape, Unreadable
 
 _LEAD = re.compile(r"[\s*_`:=$>\"']*+")
-_CITATIONS = re.compile(r"\[\d{1,3}(?:, ?\d{1,3})++\]")
 _ILLUSTRATES = re.compile(
     r"\b(?:example|e\.g\.|template|placeholder|hypothetical|would (?:be|look))", re.IGNORECASE
 )
@@ -37,7 +36,7 @@ def search_structure(page: Page, start: int, end: int, shape: Shape) -> Reading 
     """The last structure of the highest rank."""
 
     def rank(found: Structure) -> Rank:
-        cited = shape == "object" and _CITATIONS.fullmatch(page.text, found.start, found.end)
+        cited = shape == "object" and CITATIONS.fullmatch(page.text, found.start, found.end)
         return Rank.CITATION if cited else found.rank
 
     within = [found for found in page.structures if start <= found.start < end]
