@@ -1,4 +1,5 @@
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -13,9 +14,7 @@ FIRST, SECOND = EXAMPLE / "scenarios/scenario_01", EXAMPLE / "scenarios/scenario
 
 
 @pytest.fixture
-def evaluate(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-
+def evaluate(capsys):
     def evaluate(*args):
         with pytest.raises(SystemExit) as ended:
             main([str(arg) for arg in args])
@@ -66,6 +65,20 @@ def test_exit_codes(evaluate):
     assert evaluate("--trajectories", "nowhere", *SCENARIOS)[0] == 2
     assert not Path("reports").exists()
     assert evaluate(*RUNS, "--trajectories", "torn.json", *SCENARIOS)[0] == 3
+
+
+@pytest.mark.parametrize("flag", ["--encoding", "--max-errors", "--missing", "--workers", "--out", "--set"])
+def test_a_flag_of_evalcore_run_is_answered_with_a_setting_that_works(evaluate, flag):
+    code, text = evaluate(*RUNS, *SCENARIOS, flag, "1")
+    assert code == 2 and f"has no {flag}. " in text and "evalcore.toml" in text
+    settings = re.findall(r'[\w.]+ = (?:"\w+"|\d+(?:\.\d+)?)', text)
+    Path("evalcore.toml").write_text("\n".join(settings), "utf-8")
+    assert settings and evaluate(*RUNS, "--scenarios", FIRST)[0] == 0
+
+
+def test_other_unknown_flags(evaluate):
+    assert "Use --judge-model." in evaluate(*RUNS, *SCENARIOS, "--judge=m")[1]
+    assert "No such option" in evaluate(*RUNS, *SCENARIOS, "--colour")[1]
 
 
 def test_a_judge_model_asks_for_the_agent_preset(evaluate, monkeypatch):

@@ -3,8 +3,9 @@ from pathlib import Path
 
 import pytest
 
-from evalcore import EvalWarning, InputError, Source, Spec, ToolCall, Usage
-from evalcore_assetopsbench import evalcore_load, evalcore_load_folder
+from evalcore import EvalWarning, InputError, Source, Spec, ToolCall, Usage, testing
+from evalcore_assetopsbench import evalcore_load
+from invoking import write
 
 RUN = {"run_id": "a", "scenario_id": 7, "runner": "r", "model": "m", "question": "q", "answer": "3"}
 SCENARIO = {"id": 7, "text": "How many?", "expected_answer": "3"}
@@ -13,8 +14,7 @@ SCENARIO = {"id": 7, "text": "How many?", "expected_answer": "3"}
 @pytest.fixture
 def load(tmp_path):
     def load(content, name="file.json"):
-        path = tmp_path / name
-        path.write_text(content if isinstance(content, str) else json.dumps(content), "utf-8")
+        path = write(tmp_path / name, content if isinstance(content, str) else json.dumps(content))
         records = evalcore_load(Source(path))
         return None if records is None else list(records)
 
@@ -22,10 +22,9 @@ def load(tmp_path):
 
 
 def load_folder(folder, files):
-    folder.mkdir(exist_ok=True)
     for name, content in files.items():
-        (folder / name).write_bytes(content)
-    (case,) = evalcore_load_folder(folder, list(files), Source)
+        write(folder / name, content)
+    (case,) = testing.load(folder)[0]
     return case
 
 

@@ -11,8 +11,7 @@ CASE = Case(id="1", input="How many?", expected=3, tags=("count", "easy"))
 
 
 @pytest.fixture
-def folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def folder(tmp_path):
     return tmp_path / "reports"
 
 

@@ -17,6 +17,23 @@ _SCENARIOS = "--scenarios"
 _JUDGE_OPTIONS = {"llm_judge": {"preset": "agent", "self_judging": "refuse"}}
 _PATH = click.Path(path_type=Path)
 
+# Messages from the pipeline name the flags of `evalcore run`. Whoever tries one here is told its equal.
+_IN_CONFIG = "In evalcore.toml in this folder, write"
+_INSTEAD = {
+    "--cases": "Use --scenarios.",
+    "--runs": "Use --trajectories.",
+    "--judge": "Use --judge-model.",
+    "--scorer": "Use --scorer-default.",
+    "--target": "It scores saved runs. For a live agent, use `evalcore run`.",
+    "--encoding": f'{_IN_CONFIG} a line such as encoding = "cp1251".',
+    "--max-errors": f"{_IN_CONFIG} a line such as max_errors = 5.",
+    "--missing": f'{_IN_CONFIG} missing = "fail".',
+    "--agent-timeout": f"{_IN_CONFIG} a line such as agent_timeout = 300.",
+    "--workers": f"{_IN_CONFIG} a line such as workers = 4.",
+    "--out": f'Reports go to --reports-dir. {_IN_CONFIG} out = "DIR" to move the stored results.',
+    "--set": f"{_IN_CONFIG} a line such as limits.depth = 400 or scorer.static_json.tolerance = 0.01.",
+}
+
 
 class _Command(click.Command):
     """Lets `--scenarios` take several values, which click has no option type for."""
@@ -30,7 +47,12 @@ class _Command(click.Command):
             elif listing and spelled_out[-1] != _SCENARIOS:
                 spelled_out.append(_SCENARIOS)
             spelled_out.append(arg)
-        return super().parse_args(ctx, spelled_out)
+        try:
+            return super().parse_args(ctx, spelled_out)
+        except click.NoSuchOption as error:
+            if (fix := _INSTEAD.get(error.option_name)) is None:
+                raise
+            raise click.UsageError(f"`evaluate` has no {error.option_name}. {fix}", ctx) from None
 
 
 @click.command("evaluate", cls=_Command, context_settings={"help_option_names": ["-h", "--help"]})
@@ -62,7 +84,8 @@ def _evaluate(
 ) -> int:
     """Score saved trajectories against scenarios, and write AssetOpsBench's reports.
 
-    For gates, scorer options and other reports, use `evalcore run`.
+    Other settings, such as the encoding, limits and scorers' options, are read from evalcore.toml.
+    `evalcore run` has a flag for each.
     """
     reports_dir = reports_dir.expanduser()
     summary = evalcore.run(
