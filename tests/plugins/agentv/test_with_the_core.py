@@ -48,3 +48,18 @@ def test_a_targets_variables_stay_as_typed(cli):
     target = f"name: default, provider: cli, env: {{VERSION: 3.10, PORT: 010}}, command_template: '{command}'"
     write("targets.yaml", f"targets: [{{{target}}}]")
     assert cli("run", "s.yaml").results[0]["answer"].strip() == "3.10 010"
+
+
+def test_a_targets_file_alone_says_what_was_not_checked(cli):
+    suite("s.yaml")
+    write("targets.yaml", {"targets": [{"name": "default", "provider": "mock", "respnse": "34"}]})
+    assert "not its targets' options" in cli("validate", "targets.yaml").stderr
+    done = cli("validate", ".")
+    assert done.code == 2 and "Did you mean 'response'?" in done.stderr
+    assert "not its targets' options" not in done.stderr
+
+
+def test_a_codec_that_is_no_encoding_of_files_is_refused(cli):
+    suite("s.yaml")
+    done = cli("generate", "rubrics", "s.yaml", "--encoding", "idna")
+    assert done.code == 2 and "cp1251" in done.stderr

@@ -21,7 +21,7 @@ def _generate() -> None:
 def _known_encoding(_: click.Context, __: click.Parameter, name: str | None) -> str | None:
     try:
         b"a".decode(name or "utf-8", "ignore")
-    except LookupError:
+    except (LookupError, ValueError):
         raise click.BadParameter(f"{name!r} is not known. Try one such as cp1251 or shift_jis.") from None
     return name and codecs.lookup(name).name
 

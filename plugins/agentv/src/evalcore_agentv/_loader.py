@@ -9,6 +9,10 @@ from evalcore import Case, InputError, Source
 _SUITE = r"""(?m)(?:^|[ \t{,"'])(?:evalcases|input_messages)["']? ?:|agentv-eval-v"""
 _CONFIG = r"guideline_patterns|agentv-config-v"
 _RESULTS = r"---\ntimestamp: .*\neval_id: "
+_LAYOUT_ONLY = (
+    "only this file's layout is checked, not its targets' options. "
+    "To check those, run `evalcore validate` on a suite that uses them."
+)
 
 
 def load(source: Source, targets: Path | None = None) -> list[Case | InputError] | None:
@@ -42,7 +46,8 @@ def load(source: Source, targets: Path | None = None) -> list[Case | InputError]
     if "guideline_patterns" in top or schema.startswith("agentv-config"):
         read_config(file)
     elif named_targets or _lists(top.get("targets"), "provider"):
-        read_targets(file)
+        if read_targets(file) and source.named and not file.problems:
+            file.warn(_LAYOUT_ONLY, top, "targets")
     else:
         return None
     file.check()
