@@ -38,7 +38,7 @@ def prompt_sent(**options):
 
 
 def results_in(prompt):
-    [block] = re.findall(r"<evaluator_results>(.*?)</evaluator_results>", prompt, re.DOTALL)
+    [(_, block)] = re.findall(r"<(evaluator_results-\w+)>(.*?)</\1>", prompt, re.DOTALL)
     return json.loads(block)
 
 

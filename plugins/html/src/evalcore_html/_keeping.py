@@ -3,10 +3,10 @@
 import heapq
 from collections import Counter
 
-from evalcore import Result
+from evalcore import Result, Verdict
 from evalcore_html._rows import card, identity, row
 
-_WORTH = {"fail": 3, "error": 2, "borderline": 1, "pass": 0}
+_WORTH: dict[Verdict, int] = {"fail": 3, "error": 2, "borderline": 1, "pass": 0}
 _BINS = 10
 
 
@@ -15,8 +15,8 @@ class Listing:
 
     def __init__(self, most_bytes: int) -> None:
         self.most_bytes = most_bytes
-        self.left_out: Counter[str] = Counter()
-        self._heap: list[tuple[tuple[int, int], str, bytes]] = []
+        self.left_out: Counter[Verdict] = Counter()
+        self._heap: list[tuple[tuple[int, int], Verdict, bytes]] = []
         self._size = self._seen = 0
         self._best_dropped = (-1, 0)
 

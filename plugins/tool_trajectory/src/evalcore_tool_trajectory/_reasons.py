@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from evalcore.support import one_line
+from evalcore.support import count, one_line
 from evalcore_tool_trajectory._steps import Step, Trace
 
 _MOST_COMPARED = 20
@@ -37,14 +37,10 @@ def why_unpaired(
 def why_not_at(step: Step, index: int, trace: Trace) -> str:
     """For `exact`: why the call in a step's own position does not meet it."""
     if index >= len(trace.calls):
-        return f"the trace ends after {times(len(trace.calls), 'call')}"
+        return f"the trace ends after {count(len(trace.calls), 'call')}"
     if trace.calls[index].tool not in trace.spellings(step.tool):
         return f"{trace.label(index)} is {one_line(trace.calls[index].tool, 80)}"
     return _mismatch(step, index, trace)
-
-
-def times(number: int, noun: str = "time") -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def listed(items: Iterable[str], total: int, separator: str = ", ", most: int = _MOST_NAMED) -> str:

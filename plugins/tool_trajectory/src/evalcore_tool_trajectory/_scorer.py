@@ -6,9 +6,9 @@ from typing import Literal
 import attrs
 
 from evalcore import Case, Run, Score
-from evalcore.support import one_line
+from evalcore.support import count, one_line
 from evalcore_tool_trajectory._pairing import pair_in_any_order, pair_in_order
-from evalcore_tool_trajectory._reasons import listed, times, why_not_at, why_unpaired
+from evalcore_tool_trajectory._reasons import listed, why_not_at, why_unpaired
 from evalcore_tool_trajectory._steps import ArgsMatch, Step, Trace
 
 _NO_TRACE = (
@@ -81,7 +81,7 @@ class ToolTrajectory:
         score = met / len(counted) if counted else 1.0
         passed = round(score, 12) >= round(self.threshold, 12) and all(is_met for is_met, _ in limits)
         misses = [text for is_met, text in limits + counted if not is_met]
-        tally = f"{met:,} of {times(len(counted), 'requirement')} met" if counted else ""
+        tally = f"{met:,} of {count(len(counted), 'requirement')} met" if counted else ""
         summary = [tally] * bool(tally) + [listed(misses, len(misses), "; ", 3)] * bool(misses)
         used = set(paired)
         details = {
@@ -93,7 +93,7 @@ class ToolTrajectory:
             ],
             "other_calls": [position for n, position in enumerate(trace.positions) if n not in used],
         }
-        reason = "; ".join(summary) or f"{times(len(trace.calls), 'call')}, within the limits"
+        reason = "; ".join(summary) or f"{count(len(trace.calls), 'call')}, within the limits"
         return Score(verdict="pass" if passed else "fail", score=score, reason=reason, details=details)
 
     @property
@@ -112,7 +112,7 @@ class ToolTrajectory:
     def _minimums(self, trace: Trace) -> Iterator[_Finding]:
         for tool, fewest in (self.minimums or {}).items():
             made = len(trace.named(tool))
-            yield made >= fewest, f"{tool}: called {times(made)}, at least {fewest:,} needed"
+            yield made >= fewest, f"{tool}: called {count(made, 'time')}, at least {fewest:,} needed"
 
     def _limits(self, trace: Trace) -> Iterator[_Finding]:
         for tool in self.forbidden:
@@ -121,7 +121,7 @@ class ToolTrajectory:
             yield not made, f"{tool} is forbidden: {where}"
         for tool, most in self.maximums.items():
             made = trace.named(tool)
-            yield len(made) <= most, f"{tool}: called {times(len(made))}, at most {most:,} allowed"
+            yield len(made) <= most, f"{tool}: called {count(len(made), 'time')}, at most {most:,} allowed"
         if self.allowed is not None:
             allowed = {name for tool in self.allowed for name in trace.spellings(tool)}
             others = {tool: made for tool, made in trace.by_tool.items() if tool not in allowed}
@@ -135,7 +135,7 @@ class ToolTrajectory:
         extra = range(len(self.expected or ()), len(trace.calls))
         if self.mode == "exact" and extra:
             names = (f"{one_line(trace.calls[n].tool, 80)} ({trace.label(n)})" for n in extra)
-            yield False, f"{times(len(extra), 'extra call')}: {listed(names, len(extra))}"
+            yield False, f"{count(len(extra), 'extra call')}: {listed(names, len(extra))}"
 
 
 def _position(call: int | None, trace: Trace) -> int | None:
