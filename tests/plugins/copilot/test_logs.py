@@ -44,6 +44,11 @@ def test_the_closing_totals_cover_every_model(events):
     assert (usage.input_tokens, usage.cached_tokens, usage.output_tokens) == (200, 40, None)
 
 
+def test_counts_written_as_text(events):
+    closing = event("session.shutdown", modelMetrics={"m": {"usage": {"inputTokens": "100"}}})
+    assert read("e.jsonl", [*events, closing]).usage.input_tokens == 100
+
+
 def test_a_hook_transcript_is_vs_codes():
     request = {"toolCallId": "c__vscode-1", "name": "read_file", "arguments": "{}"}
     log = [

@@ -29,6 +29,8 @@ def text(value: Any) -> str | None:
 
 
 def amount(value: Any) -> float | None:
+    if isinstance(value, str) and value.isdecimal() and len(value) < 20:
+        value = int(value)
     return value if type(value) in (int, float) and 0 <= value < _LARGEST else None
 
 
