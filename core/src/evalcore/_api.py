@@ -6,8 +6,9 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, Literal
 
+from evalcore._errors import InputError, closest
 from evalcore._json import as_text
-from evalcore._load.run_records import messages_from_records
+from evalcore._load.traces import messages_from_records
 from evalcore._pipeline import execute
 from evalcore._protocols import ChatModel, Scorer, Target
 from evalcore._records import Case, Run, Score, Spec
@@ -22,6 +23,8 @@ from evalcore._work.worker import Worker
 
 Place = str | PathLike[str]
 ScorerChoice = str | Mapping[str, Any] | Spec | Scorer
+
+_SCORE_ARGUMENTS = ("answer", "expected", "input", "criteria", "tool_calls", "judge", "options")
 
 
 def run(
@@ -66,7 +69,7 @@ def run(
     for name in ("options", "config", "console"):
         del given[name]
     given |= {
-        "paths": _places(paths),
+        "paths": _places([one for path in paths for one in _several(path)]),
         "cases": _places(cases),
         "runs": _places(runs),
         "scorers": tuple(map(_scorer, _several(scorers))),
@@ -77,8 +80,14 @@ def run(
         "filter": _several(filter),
         "out": None if out is None else Path(out),
     }
-    settings = make_settings(config if isinstance(config, bool) else Path(config), given, options or {})
-    return execute(settings, console)
+    if not (target is None or isinstance(target, str) or hasattr(target, "run")):
+        method = "async def run(self, case, trial, attempt)"
+        raise TypeError(f"a target is a name or an object with `{method}`, not {target!r:.80}")
+    try:
+        settings = make_settings(config if isinstance(config, bool) else Path(config), given, options or {})
+        return execute(settings, console)
+    except InputError as problem:
+        raise problem.with_traceback(None) from problem.__cause__  # our frames would only bury the message
 
 
 def score(
@@ -103,7 +112,13 @@ def score(
     messages = None if tool_calls is None else messages_from_records([{"tool_calls": list(tool_calls)}])
     case = Case(id="case", input=input, expected=expected, criteria=criteria)
     attempt = Run(answer=as_text(answer), input=input, messages=messages)
-    return score_run(scorer, case, attempt, judge=judge, options={**(options or {}), **more_options})
+    try:
+        return score_run(scorer, case, attempt, judge=judge, options={**(options or {}), **more_options})
+    except InputError as problem:
+        for keyword in more_options:
+            if f".{keyword}: unknown" in str(problem) and (meant := closest(keyword, _SCORE_ARGUMENTS)):
+                raise InputError(f"score() has no argument {keyword!r}. Did you mean {meant!r}?") from None
+        raise problem.with_traceback(None) from problem.__cause__
 
 
 def score_run(
@@ -145,7 +160,16 @@ def _several(given: Any) -> tuple[Any, ...]:
 
 
 def _places(given: Any) -> tuple[Any, ...]:
-    return tuple(one if isinstance(one, Case | Run) else Path(one) for one in _several(given))
+    return tuple(map(_place, _several(given)))
+
+
+def _place(given: Any) -> Path | Case | Run:
+    if isinstance(given, Case | Run):
+        return given
+    if isinstance(given, str | PathLike):
+        return Path(given)
+    examples = 'Case(id="1", expected=34) or Run(case_id="1", answer="34")'
+    raise TypeError(f"cases and runs are paths, or records such as {examples}, not {given!r:.80}")
 
 
 def _scorer(given: Any) -> Any:

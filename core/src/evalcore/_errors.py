@@ -82,6 +82,8 @@ def closest(word: str, known: Iterable[str]) -> str | None:
 
     folded = {name.casefold(): name for name in known}
     matches = get_close_matches(word.casefold(), folded, n=1, cutoff=0.7)
+    if not matches and len(word) == 3:  # two letters swapped leave too little of so short a word
+        matches = [name for name in folded if sorted(name) == sorted(word.casefold())]
     return folded[matches[0]] if matches else None
 
 

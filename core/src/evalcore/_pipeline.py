@@ -12,6 +12,7 @@ import attrs
 from evalcore._errors import InputError, Interrupted, StopRun, warn
 from evalcore._files import write_file
 from evalcore._pair.jobs import Job, Launch
+from evalcore._pair.nothing import NAME_THE_CASES
 from evalcore._plan import Plan
 from evalcore._protocols import Executor
 from evalcore._records import Spec
@@ -19,7 +20,6 @@ from evalcore._report.collector import Collector
 from evalcore._report.console import render
 from evalcore._report.progress import progress
 from evalcore._setup.settings import Settings
-from evalcore._setup.targets import JUDGES_AT_ONCE
 from evalcore._store.folder import MANIFEST, RESULTS, SUMMARY, cannot_write, claim
 from evalcore._store.reading import read_results
 from evalcore._store.resume import Earlier, check_unchanged, manifest
@@ -40,7 +40,7 @@ def execute(settings: Settings, console: bool) -> Summary:
         stack.callback(plan.cases.close)
         jobs = plan.jobs()
         if (first := next(jobs, None)) is None:
-            raise plan.why_nothing()
+            raise plan.nothing_to_score()
         waits = plan.live or plan.worker.scorers.any_waits or plan.components.need_closing
         elsewhere = _open_executor(plan, waits, console, stack)
         out = stack.enter_context(claim(settings.out, settings.resume))
@@ -51,6 +51,8 @@ def execute(settings: Settings, console: bool) -> Summary:
         summary = _finish(plan, out, collector, stopped)
     if console:
         echo(render(summary, styled=True))
+    if plan.caseless and summary.by_scorer and summary.pass_rate is None:
+        warn(f"no cases were found, so the runs were scored without any. {NAME_THE_CASES}")
     if stopped is _INTERRUPTED:
         raise Interrupted(out)
     return summary
@@ -110,8 +112,9 @@ def _collect(
     try:
         try:
             plan.reporters.call("evalcore_start", out=out)
-            for result in read_results(out) if plan.settings.resume else ():
-                collector.replay(plan.number_of(result.case.id), result)
+            if plan.settings.resume:
+                for result in read_results(out):
+                    collector.replay(plan.number_of(result.case.id), result)
             _work(plan, jobs, collector, waits, elsewhere)
         finally:
             collector.close()
@@ -127,13 +130,9 @@ def _work(plan: Plan, jobs: Jobs, collector: Collector, waits: bool, elsewhere: 
     if waits:
         from evalcore._work.waiting import complete, do_all
 
-        wishes = [one.workers for one in worker.targets.agents] + [
-            one._workers for one in worker.targets.judges
-        ]
-        workers = plan.settings.workers or max([JUDGES_AT_ONCE, *wishes])
-        complete(
-            do_all(jobs, elsewhere or worker, workers, worker.targets.agent, collector.save, collector.finish)
-        )
+        workers = plan.settings.workers or worker.targets.most_workers
+        doer = elsewhere or worker
+        complete(do_all(jobs, doer, workers, worker.targets.agent, collector.save, collector.finish))
     elif elsewhere:
         elsewhere.score_batches(jobs, collector.finish_batch)
     else:
@@ -144,9 +143,8 @@ def _work(plan: Plan, jobs: Jobs, collector: Collector, waits: bool, elsewhere: 
 def _finish(plan: Plan, out: Path, collector: Collector, stopped: str | None) -> Summary:
     settings, secrets, reporters = plan.settings, plan.components.secrets, plan.reporters
     leftovers = plan.leftovers(complete=stopped is None)
-    names = {key: names for key, (_, names) in leftovers.items()} | {
-        "flaky_cases": collector.tally.flaky_names()
-    }
+    names = {key: first for key, (_, first) in leftovers.items()}
+    names["flaky_cases"] = collector.tally.flaky_names()
     counts: dict[str, Any] = {key: total for key, (total, _) in leftovers.items()}
     summary = Summary(
         **collector.tally.fields(),
@@ -157,8 +155,8 @@ def _finish(plan: Plan, out: Path, collector: Collector, stopped: str | None) ->
         max_errors=settings.max_errors,
         stopped=stopped,
         out=out,
-        first_failures=tuple(collector.first.failures),
-        first_errors=tuple(collector.first.errors),
+        first_failures=tuple(collector.showcase.failures),
+        first_errors=tuple(collector.showcase.errors),
     )
     summary = _store(summary)  # before the reporters, any of which may hang or read it
     reporters.call("evalcore_finish", summary=summary)

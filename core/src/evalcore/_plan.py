@@ -5,16 +5,17 @@ from itertools import groupby, islice
 from pathlib import Path
 from typing import Any
 
-from evalcore._errors import InputError, place, suggest
+from evalcore._errors import InputError, place
 from evalcore._load.reader import Reader
 from evalcore._pair.cases import CaseIndex
 from evalcore._pair.jobs import Job, Launch
-from evalcore._pair.pairing import MOST_NAMES, Pairing, unclaimed
+from evalcore._pair.nothing import why_nothing
+from evalcore._pair.pairing import Pairing, unclaimed
 from evalcore._records import Case
 from evalcore._report.reporters import ANOTHER_PATH, Reporters
 from evalcore._setup.components import Components
 from evalcore._setup.settings import Settings
-from evalcore._text import count
+from evalcore._summary import MOST_NAMES
 from evalcore._work.worker import Worker
 
 
@@ -27,7 +28,8 @@ class Plan:
         self.reader = Reader(settings, self.components.registry)
         if not (settings.paths or settings.cases or settings.runs):
             raise InputError(
-                "nothing to score. Name files or folders, or start a project with `evalcore init`."
+                "nothing to score. Name files or folders, or with --config a project's evalcore.toml. "
+                "`evalcore init` starts a project."
             )
         if settings.target and settings.runs:
             raise InputError("--target makes new runs and --runs gives saved ones. Choose one.")
@@ -41,7 +43,7 @@ class Plan:
         self._targeted = False
         self._pairing: Pairing | None = None
         problems = [*self.cases.read(self._check_case), *unclaimed(self.reader, self.origins)]
-        self._caseless = not (len(self.cases) or self.cases.filtered_out or settings.cases)
+        self.caseless = not (len(self.cases) or self.cases.filtered_out or settings.cases)
         self.live = bool(settings.target) or (self._targeted and not settings.runs and not self._has_runs())
         for check in (self._check_scorers, self._check_targets, self._check_reporters):
             try:
@@ -87,32 +89,12 @@ class Plan:
                 found["cases_without_run"] = pairing.unanswered()
         return found
 
-    def why_nothing(self) -> InputError:
-        settings, pairing, cases = self.settings, self._pairing, self.cases
-        ignored, ignored_names = self.leftovers(False)["ignored_files"]
-        note = (
-            f" Nothing was found in {count(ignored, 'file')}, such as {ignored_names[0]}." if ignored else ""
-        )
-        if settings.filter and not len(cases) and (cases.filtered_out or (pairing and pairing.runs)):
-            hint = suggest(settings.filter[0], sorted(cases.filtered_out)[:20]) if cases.filtered_out else ""
-            problem = f"no case's id matches {' or '.join(map(repr, settings.filter))}. {hint}"
-        elif not len(cases):
-            problem = "no cases were found. Name them with --cases PATH."
-        elif pairing is None or not pairing.runs:
-            problem = (
-                f"{count(len(cases), 'case')} but no runs. Give --runs PATH, or an agent with --target NAME."
-            )
-        else:
-            theirs = f", but the runs are {', '.join(pairing.stray_names[:3])}" if pairing.stray_names else ""
-            problem = (
-                f"no run belongs to a case. The cases are {', '.join(islice(cases.ids(), 3))}{theirs}. "
-                "A run is paired by its case id, else its file's name, its run_id or its question."
-            )
-        return InputError(f"nothing to score: {problem.strip()}{note}")
+    def nothing_to_score(self) -> InputError:
+        return why_nothing(self.settings, self.cases, self._pairing, self.reader.ignored)
 
     def _pair(self) -> Pairing:
         settings = self.settings
-        caseless = self._caseless and bool(settings.scorers or settings.checking)
+        caseless = self.caseless and bool(settings.scorers or settings.checking)
         fail_missing = settings.missing == "fail"
         return Pairing(self.reader, self.origins, self.cases, caseless=caseless, fail_missing=fail_missing)
 
@@ -139,12 +121,13 @@ class Plan:
             case = self.cases.get(number)
             key = case.suite and case.path, case.target
             # A suite may be checked apart from its targets.
-            if key not in problems and not (self.settings.checking and not self.worker.targets.knows(case)):
-                try:
-                    self.worker.targets.agent(case)
-                    problems[key] = None
-                except InputError as problem:
-                    problems[key] = problem
+            if key in problems or (self.settings.checking and not self.worker.targets.knows(case)):
+                continue
+            try:
+                self.worker.targets.agent(case)
+                problems[key] = None
+            except InputError as problem:
+                problems[key] = problem
         if any(problems.values()):
             raise InputError.of(filter(None, problems.values()))
 

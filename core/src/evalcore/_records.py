@@ -150,7 +150,7 @@ class Run:
         return tuple(call for message in self.messages for call in message.tool_calls)
 
 
-@attrs.frozen(kw_only=True, slots=False)
+@attrs.frozen(kw_only=True, slots=False, repr=False)
 class Score:
     """One scorer's finding. `score` runs from 0 to 1, and is None on error.
 
@@ -163,7 +163,7 @@ class Score:
     verdict: Verdict
     score: float | None
     reason: str = ""
-    details: Mapping[str, Any] = attrs.field(factory=dict, repr=False)
+    details: Mapping[str, Any] = attrs.field(factory=dict)
 
     @classmethod
     def check(cls, passed: bool, reason: str = "", details: Mapping[str, Any] | None = None) -> "Score":
@@ -188,6 +188,12 @@ class Score:
     def __bool__(self) -> bool:
         """True for a pass, so that `assert evalcore.score(...)` means what it says."""
         return self.verdict == "pass"
+
+    def __repr__(self) -> str:
+        # The reason comes early, since pytest shows only the start of a long line.
+        return (
+            f"Score(verdict={self.verdict!r}, reason={self.reason!r}, score={self.score}, name={self.name!r})"
+        )
 
 
 @attrs.frozen(kw_only=True)

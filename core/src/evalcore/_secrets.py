@@ -61,12 +61,9 @@ class Secrets:
             return {self._hide(key): self._hide(item) for key, item in value.items()}
         if type(value) in (list, tuple):
             return type(value)(map(self._hide, value))
-        if (
-            type(value).__module__.startswith("evalcore.")
-            and attrs.has(type(value))
-            and type(value) is not Suite
-        ):
-            fields = attrs.fields(type(value))
+        kind = type(value)
+        if kind.__module__.startswith("evalcore.") and attrs.has(kind) and kind is not Suite:
+            fields = attrs.fields(kind)
             return attrs.evolve(value, **{one.alias: self._hide(getattr(value, one.name)) for one in fields})
         return value
 

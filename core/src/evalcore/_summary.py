@@ -7,6 +7,11 @@ from typing import Any
 import attrs
 
 from evalcore._records import JudgeUsage, Result
+from evalcore._text import count, percent
+
+MOST_NAMES = 100  # of each kind in a summary's `names`
+
+AgentKey = tuple[str | None, str | None]  # a run's runner and model
 
 
 @attrs.frozen(kw_only=True)
@@ -92,7 +97,14 @@ class Summary(Totals):
     def __repr__(self) -> str:
         first = (*self.first_errors, *self.first_failures)[:3]
         reasons = "".join(f"; {result.case.id}: {result.reason[:200]}" for result in first)
-        return f"<Summary: {self.passed} of {self.results} passed{reasons}>"
+        facts = [f"{self.passed} of {self.results} passed"]
+        if self.errors:
+            facts.append(count(self.errors, "error"))
+        if not self.gate_met:
+            facts.append(f"under the gate of {percent(self.fail_under)}")
+        if self.stopped:
+            facts.append(f"stopped early: {self.stopped}")
+        return f"<Summary: {', '.join([*facts, *self.problems])}{reasons}>"
 
 
 def agent_name(runner: str | None, model: str | None) -> str:

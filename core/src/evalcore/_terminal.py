@@ -1,5 +1,6 @@
 """Printing that never ends a run, whatever the console can show."""
 
+import errno
 import os
 import sys
 
@@ -13,5 +14,8 @@ def echo(text: str = "", *, err: bool = False) -> None:
     text = text.encode(encoding, "backslashreplace").decode(encoding)
     try:
         click.echo(text, stream, color=False if os.environ.get("NO_COLOR") else None)
-    except BrokenPipeError:  # as under `| head`: the rest is not wanted, but the exit code is
+    except OSError as error:
+        if error.errno not in (errno.EPIPE, errno.EINVAL):  # the second is Windows' closed pipe
+            raise
+        # As under `| head`: the rest is not wanted, but the exit code is.
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())

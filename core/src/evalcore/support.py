@@ -3,7 +3,8 @@
 from evalcore._files import write_file
 from evalcore._json import as_text, parse_json, to_json
 from evalcore._load.plain import case_from_record
-from evalcore._load.run_records import as_name, run_from_record, run_to_record
+from evalcore._load.run_records import run_from_record, run_to_record
+from evalcore._load.values import as_name
 from evalcore._report.statistics import wilson
 from evalcore._setup.judges import open_judge
 from evalcore._setup.specs import spec_from_record

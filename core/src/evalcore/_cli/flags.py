@@ -30,7 +30,8 @@ set_option = click.option(
     multiple=True,
     metavar="NAME.OPTION=VALUE",
     callback=_options,
-    help="Set an option of a scorer, reporter or target, or one of `fields` or `limits`. Repeatable.",
+    help="Set an option of a scorer, reporter or target (static_json.tolerance=0.01), name a column "
+    "(fields.answer=Output) or raise a limit (limits.record_mb=512). Repeatable.",
 )
 config_option = click.option(
     "--config", type=PATH, metavar="FILE", help="Read this in place of the nearest evalcore.toml."

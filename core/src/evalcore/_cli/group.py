@@ -1,16 +1,27 @@
 """The `evalcore` command, which imports only the subcommand that is called."""
 
+import os
 from importlib import import_module
 
 import click
 
-from evalcore._errors import InputError, suggest
+from evalcore._errors import InputError, closest, suggest
 from evalcore._setup.plugins import Registry
 
 _OWN = ("run", "init", "validate", "plugins", "trace", "report", "new")
+_MEANT = {"help": "--help", "version": "--version", "score": "run", "evaluate": "run", "list": "plugins"}
 
 
 class _Commands(click.Group):
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        try:
+            return super().parse_args(ctx, args)
+        except click.NoSuchOption as error:
+            if error.possibilities:
+                raise
+            flag = error.option_name
+            ctx.fail(f"a command comes before {flag}, as in: evalcore run {flag} ...")
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(dict.fromkeys([*_OWN, *_registry(ctx).names("command")]))
 
@@ -24,8 +35,16 @@ class _Commands(click.Group):
             except InputError as problem:
                 command = _broken(cmd_name, problem)
         else:
-            ctx.fail(f"there is no command {cmd_name!r}. {suggest(cmd_name, names)}")
+            ctx.fail(f"there is no command {cmd_name!r}. {_instead(cmd_name, names)}")
         return command
+
+
+def _instead(word: str, commands: list[str]) -> str:
+    if word in _MEANT:
+        return f"Did you mean `evalcore {_MEANT[word]}`?"
+    if os.path.exists(word) or (not closest(word, commands) and any(mark in word for mark in "./\\")):
+        return f"To score it: evalcore run {word}"
+    return suggest(word, commands)
 
 
 def _registry(context: click.Context) -> Registry:
@@ -48,5 +67,5 @@ def _broken(name: str, problem: InputError) -> click.Command:
 def evalcore() -> None:
     """Score what AI agents did.
 
-    Start with `evalcore init`, then `evalcore run`.
+    Start with `evalcore init`, then `evalcore run`. `evalcore COMMAND --help` explains a command.
     """

@@ -81,9 +81,8 @@ def _description(registry: Registry, entry: Entry) -> Iterator[str]:
 
 
 def _about(component: Any) -> str:
-    return inspect.cleandoc(
-        (component.help if isinstance(component, click.Command) else component.__doc__) or ""
-    )
+    text = component.help if isinstance(component, click.Command) else component.__doc__
+    return inspect.cleandoc(text or "")
 
 
 def _kind(kind: Any) -> str:
@@ -97,9 +96,9 @@ def _kind(kind: Any) -> str:
         return f"list of {_kind(parts[0])}" if parts else "list"
     if kind in _WORDS:
         return _WORDS[kind]
-    return (
-        "mapping" if origin in (dict, Mapping) or attrs.has(kind) else getattr(kind, "__name__", "anything")
-    )
+    if origin in (dict, Mapping) or attrs.has(kind):
+        return "mapping"
+    return getattr(kind, "__name__", "anything")
 
 
 def _default(field: Any) -> str:

@@ -44,31 +44,27 @@ def command(
     components = Components(
         attrs.evolve(settings, reporters=tuple(map(reporter_spec, reporters)), dump_traces=False)
     )
-    chosen, first = Reporters(components), Showcase()
+    reporting, showcase = Reporters(components), Showcase()
     if problems := components.unknown_names():
         raise InputError.of(problems)
-    chosen.call("evalcore_start", out=summary.out)
+    reporting.call("evalcore_start", out=summary.out)
     for result in read_results(summary.out):
-        first.add(result)
-        chosen.call("evalcore_result", result=result)
+        showcase.add(result)
+        reporting.call("evalcore_result", result=result)
     summary = attrs.evolve(
-        summary, problems=(), first_failures=tuple(first.failures), first_errors=tuple(first.errors)
+        summary, problems=(), first_failures=tuple(showcase.failures), first_errors=tuple(showcase.errors)
     )
-    chosen.call("evalcore_finish", summary=summary)
-    echo(
-        render(
-            attrs.evolve(summary, problems=tuple(chosen.problems), reports=tuple(chosen.written)), styled=True
-        )
-    )
-    return 3 if chosen.problems else 0
+    reporting.call("evalcore_finish", summary=summary)
+    summary = attrs.evolve(summary, problems=tuple(reporting.problems), reports=tuple(reporting.written))
+    echo(render(summary, styled=True))
+    return 3 if reporting.problems else 0
 
 
 def _summary_so_far(folder: Path) -> Summary:
     """A run that was killed left results but no summary."""
     tally, numbers = Tally(), dict[str, int]()
     for result in read_results(folder):
-        tally.add(
-            numbers.setdefault(result.case.id, len(numbers)), result.case, result.run, findings_of(result)
-        )
+        number = numbers.setdefault(result.case.id, len(numbers))
+        tally.add(number, result.case, result.run, findings_of(result))
     names = {"flaky_cases": tally.flaky_names()}
     return Summary(**tally.fields(), names=names, stopped="it was killed, or is still going.", out=folder)

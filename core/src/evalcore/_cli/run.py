@@ -12,13 +12,26 @@ from evalcore._errors import Interrupted
 
 
 def _rate(_: click.Context, __: click.Parameter, text: str | None) -> float | None:
+    if text is None:
+        return None
     try:
-        return None if text is None else float(text[:-1]) / 100 if text.endswith("%") else float(text)
+        return float(text[:-1]) / 100 if text.endswith("%") else float(text)
     except ValueError:
         raise click.BadParameter(f"write a rate as 0.9 or 90%, not {text!r}.") from None
 
 
-@click.command("run", short_help="Score saved runs or a live agent.")
+class _Command(click.Command):
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        try:
+            return super().parse_args(ctx, args)
+        except click.NoSuchOption as error:
+            if error.possibilities or not error.option_name.startswith("--"):
+                raise
+            option = error.option_name.removeprefix("--").replace("-", "_")
+            ctx.fail(f"{error.message} If it is a scorer's option, write --set SCORER.{option}=VALUE.")
+
+
+@click.command("run", cls=_Command, short_help="Score saved runs or a live agent.")
 @click.argument("paths", nargs=-1, type=PATH, metavar="[PATH]...")
 @click.option(
     "--cases", "--scenarios", multiple=True, type=PATH, help="Read only cases from here. Repeatable."
@@ -32,10 +45,10 @@ def _rate(_: click.Context, __: click.Parameter, text: str | None) -> float | No
 @config_option
 @click.option("--filter", multiple=True, metavar="GLOB", help="Only the cases whose id matches. Repeatable.")
 @encoding_option
-@click.option("--target", metavar="NAME", help="Launch this live agent.")
+@click.option("--target", metavar="NAME", help="Launch a live agent: a target's name, or PROVIDER/MODEL.")
 @click.option("--trials", type=int, metavar="N", help="Runs of the agent for each case.  [default: 1]")
 @click.option(
-    "--agent-timeout", type=float, metavar="SECONDS", help="The limit for one call.  [default: 120]"
+    "--agent-timeout", type=float, metavar="SECONDS", help="For one call of an agent.  [default: 120]"
 )
 @click.option(
     "--max-retries", type=int, metavar="N", help="New tries after an agent's timeout.  [default: 2]"
@@ -52,13 +65,22 @@ def _rate(_: click.Context, __: click.Parameter, text: str | None) -> float | No
 @click.option(
     "--resume", is_flag=True, help="Finish the run in --out, or the last one, and retry its errors."
 )
-@click.option("--fail-under", metavar="RATE", callback=_rate, help="Exit with 1 below this pass rate.")
+@click.option(
+    "--fail-under",
+    metavar="RATE",
+    callback=_rate,
+    help="Exit with 1 below this pass rate, such as 0.9 or 90%.",
+)
 @click.option("--max-errors", type=int, metavar="N", help="Exit with 3 above this many errors.  [default: 0]")
 @click.option(
-    "--missing", type=click.Choice(["skip", "fail"]), help="For a case with no run.  [default: skip]"
+    "--missing",
+    type=click.Choice(["skip", "fail"]),
+    help="Skip or fail a case that has no run.  [default: skip]",
 )
 @click.option("--workers", type=int, metavar="N", help="Calls in flight.  [default: 4 agents, 8 judges]")
-@click.option("--jobs", type=int, metavar="N", help="Processes that score.  [default: more if it pays]")
+@click.option(
+    "--jobs", type=int, metavar="N", help="Processes that score.  [default: 1; up to 8 for a large run]"
+)
 @click.option("--executor", metavar="NAME[:ADDRESS]", help="Do the work on a cluster, such as dask.")
 @click.pass_context
 def command(
@@ -73,7 +95,12 @@ def command(
     """Score saved runs or a live agent.
 
     Each PATH is a file or folder with cases, runs or both; formats are told by content. Without one,
-    the config's `cases` and `runs` are read.
+    the config's `cases` and `runs` are read. `evalcore plugins` lists the scorers and reporters.
+
+    \b
+    evalcore run cases.jsonl saved/ --scorer static_json --reporter html
+    evalcore run sheet.csv --scorer static_json --set fields.expected=Gold
+    evalcore run suite.yaml --target my_agent --judge openai/gpt-5-mini
 
     \b
     Exit codes: 0 all was scored and any gate met, 1 a gate was missed,

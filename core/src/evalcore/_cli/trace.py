@@ -45,7 +45,9 @@ def command(
         raise InputError.of(problems)
     for run in (secrets.hide(one) for origin in origins for one in read_runs(reader, origin)):
         if isinstance(run, Run):
-            echo(_as_json(run) if as_json else "\n" * bool(shown) + "\n".join(_timeline(run, full)))
+            if shown and not as_json:
+                echo()
+            echo(_as_json(run) if as_json else "\n".join(_timeline(run, full)))
             shown += 1
     if reader.ignored:
         first = place(next(iter(reader.ignored)))
@@ -75,7 +77,7 @@ def _timeline(run: Run, full: bool) -> Iterator[str]:
         yield _row("user", run.input, width)
     number = 0
     for message in run.messages or ():
-        is_answer = message.content is said[-1] and message.content == run.answer if said else False
+        is_answer = bool(said) and message.content is said[-1] and message.content == run.answer
         if message.content and not is_answer and (full or message.role != "system"):
             speaker = f"[{message.name}] " if message.name else ""
             yield _row(message.role, speaker + message.content, width)
@@ -83,12 +85,10 @@ def _timeline(run: Run, full: bool) -> Iterator[str]:
             number += 1
             yield from _call_rows(number, call, width)
     yield _row("answer", run.answer or "(none)", width and width * 3, "green")
-    for label, colour, text in (
-        ("error", "red", run.error),
-        *(("warning", "yellow", one) for one in run.warnings),
-    ):
-        if text:
-            yield _row(label, text, None, colour)
+    if run.error:
+        yield _row("error", run.error, None, "red")
+    for warning in filter(None, run.warnings):
+        yield _row("warning", warning, None, "yellow")
     names = Counter(call.tool for call in run.tool_calls or ())
     tools = ", ".join(name if calls == 1 else f"{name} x{calls}" for name, calls in names.items())
     yield _row("tools", tools or ("(no trace)" if run.messages is None else "(no calls)"), None, "cyan")

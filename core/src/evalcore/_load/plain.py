@@ -12,13 +12,13 @@ from evalcore._load.run_records import (
     CASE_KEYS,
     KEYS,
     RUN_KEYS,
-    as_name,
     record_error,
     record_id,
     record_metadata,
     run_from_record,
 )
 from evalcore._load.source import Source
+from evalcore._load.values import as_name
 from evalcore._records import Case, Run, changed
 from evalcore._setup.specs import spec_from_record
 
@@ -180,9 +180,10 @@ def _spellings(head: Iterable[Any]) -> dict[str, str]:
 
 
 def _renamed(record: dict[str, Any], fields: Mapping[str, str]) -> dict[str, Any]:
-    found = {
-        ours: value for ours, theirs in fields.items() if (value := _find(record, theirs)) is not _ABSENT
-    }
+    found = {}
+    for ours, theirs in fields.items():
+        if (value := _find(record, theirs)) is not _ABSENT:
+            found[ours] = value
     taken = {fields[ours] for ours in found}
     return {key: value for key, value in record.items() if key not in taken} | found
 

@@ -8,7 +8,8 @@ from typing import Any
 
 import attrs
 
-from evalcore._errors import InputError, closest, describe, place, warn
+from evalcore._errors import InputError, describe, place, warn
+from evalcore._load.advice import MAP_FIELDS, not_found, why_unclaimed
 from evalcore._load.plain import Loaded, has_mapped_fields, load_plain
 from evalcore._load.source import Source
 from evalcore._load.tidying import tidied
@@ -17,7 +18,6 @@ from evalcore._setup.plugins import Registry
 from evalcore._setup.settings import Settings
 from evalcore._store.folder import MANIFEST, RESULTS, RUNS, holds_a_run
 
-_MAP_FIELDS = "Map your own names with [fields] in evalcore.toml, or as in --set fields.answer=NAME."
 _NEVER_DATA = ("__pycache__", "__MACOSX", "node_modules")
 
 
@@ -52,7 +52,7 @@ class Reader:
                 origins[wanted] = Origin(records, *wanted)
             for path in (found for one in given if isinstance(one, Path) for found in _expand(one)):
                 if not os.path.exists(path):
-                    missing.append(_not_found(path))
+                    missing.append(not_found(path, self._registry.names("scorer")))
                     continue
                 for key, origin in self._walk(path, os.path.realpath(path), *wanted, named=True, above=()):
                     if (seen := origins.get(key)) is not None:
@@ -97,7 +97,8 @@ class Reader:
             found = found or not isinstance(record, Case)
             yield record
         if not found and origin.named:
-            raise Unclaimed(f"holds no runs. A run needs an `answer`. {_MAP_FIELDS}", path)
+            fix = f"If these are the cases, give them to --cases. A run needs an `answer`. {MAP_FIELDS}"
+            raise Unclaimed(f"holds no runs. {fix}", path)
         if not found:
             self.ignored[path] = None
 
@@ -115,7 +116,7 @@ class Reader:
             damage = next((one for _, one in source.records() if isinstance(one, InputError)), None)
             records = None if damage is None else [damage]
         if records is None and origin.named:
-            raise Unclaimed(_why_unclaimed(source), path)
+            raise Unclaimed(why_unclaimed(source), path)
         if records is None:
             self.ignored[path] = None
         return records
@@ -200,26 +201,3 @@ def _expand(path: Path) -> list[Path]:
     import glob
 
     return [Path(found) for found in sorted(glob.glob(str(path), recursive=True))] or [path]
-
-
-def _not_found(path: Path) -> InputError:
-    near = closest(path.name, os.listdir(path.parent)) if os.path.isdir(path.parent) else None
-    fix = f"Did you mean {place(path.with_name(near))}?" if near else "Check the path."
-    return InputError(f"no such file or folder. {fix}", path)
-
-
-def _why_unclaimed(source: Source) -> str:
-    suffix = source.path.suffix.lower()
-    if suffix in (".xlsx", ".xls", ".ods", ".numbers"):
-        return "spreadsheets are read as CSV. Save this one as CSV."
-    first = next((line.strip() for _, line in source.lines() if line.strip()), None)
-    if first is None or source.document == []:
-        return "the file holds no records."
-    if source.head and isinstance(source.head[0], dict):
-        found = f"its records have the keys {', '.join(list(source.head[0])[:12])}"
-    elif suffix in (".csv", ".tsv"):
-        found = f"it starts with {first[:120]!r}"
-    else:
-        return "no installed loader reads this file. `evalcore plugins` lists the loaders."
-    needs = "A case needs `expected` or `input`, and a run `answer`."
-    return f"no cases or runs found: {found}. {needs} {_MAP_FIELDS}"

@@ -15,12 +15,12 @@ import attrs
 from evalcore._errors import InputError, place, warn
 from evalcore._json import TooDeep, deeper_than, parse_json
 from evalcore._load.decoding import STRAY_BYTES, first_line_not_utf8, marked_encoding
+from evalcore._load.json_text import explain, values_in
 
 _SMALL = 1 << 20  # files up to this size are read in one go
 _HEAD = 20
 _LINE_SUFFIXES = (".jsonl", ".ndjson")
 _PADDING = " \t\r\n\ufeff\x1a\x00"  # with the marks that joined or DOS files leave
-_BETWEEN_VALUES = re.compile(r"[\s,]*")
 
 
 @attrs.frozen(kw_only=True)
@@ -97,7 +97,7 @@ class Source:
         elif layout == "damaged":
             yield value.line or 1, value
         elif isinstance(value, list):
-            yield from _values(self._text, self._text.index("[") + 1, len(value))
+            yield from values_in(self._text, self._text.index("[") + 1, len(value))
         elif layout == "document":
             yield 1, value
 
@@ -178,7 +178,7 @@ class Source:
         if self._is_lines(suffix):
             return "lines", None
         try:
-            values = list(_values(text, 0, None))
+            values = list(values_in(text, 0, None))
         except (ValueError, RecursionError):
             values = []
         if len(values) > 1 and all(
@@ -210,16 +210,13 @@ class Source:
         depth = self.limits.depth
         try:
             value = parse_json(text)
-            if (
-                len(text) > 2 * depth
-                and text.count("{") + text.count("[") > depth
-                and deeper_than(value, depth)
-            ):
+            may_be_deep = len(text) > 2 * depth and text.count("{") + text.count("[") > depth
+            if may_be_deep and deeper_than(value, depth):
                 raise TooDeep
         except TooDeep:
             problem = f"nested deeper than the limit of {depth} levels. Raise it with --set limits.depth=N."
         except json.JSONDecodeError as error:
-            problem, line = _explain(error), line + error.lineno - 1
+            problem, line = explain(error), line + error.lineno - 1
         except ValueError as error:
             problem = f"not valid JSON: {str(error).partition(';')[0]}."
         else:
@@ -241,35 +238,3 @@ class Source:
     def _too_large(self, line: int | None = None) -> InputError:
         limit = f"the limit of {self.limits.record_mb:g} MB for one record or document"
         return InputError(f"larger than {limit}. Raise it with --set limits.record_mb=N.", self.path, line)
-
-
-def _values(text: str, position: int, count: int | None) -> Iterator[tuple[int, Any]]:
-    """The JSON values that follow one another from `position`, each with its line."""
-    decode = json.JSONDecoder(strict=False).raw_decode
-    line, counted, found = 1, 0, 0
-    while found != count:
-        gap = _BETWEEN_VALUES.match(text, position)
-        start = gap.end() if gap else position
-        if start == len(text):
-            return
-        line += text.count("\n", counted, start)
-        value, position = decode(text, start)
-        counted, found = start, found + 1
-        yield line, value
-
-
-def _explain(error: json.JSONDecodeError) -> str:
-    rest = error.doc[error.pos : error.pos + 20].strip()
-    if not error.doc.strip():
-        return "the file is empty. Save it again, or remove it."
-    if not rest or error.msg.startswith("Unterminated"):
-        return "the JSON is cut off before its end. Save it again, or complete it."
-    if rest[0] in "]}" and error.doc[: error.pos].rstrip().endswith(","):
-        fix = "Remove the comma before the closing bracket."
-    elif rest.startswith(("//", "/*", "#")):
-        fix = "JSON has no comments: remove this one."
-    elif rest[0] in "'“”‘’":
-        fix = 'JSON needs straight double quotes (").'
-    else:
-        fix = f"Check the quotes, commas and brackets near {rest.splitlines()[0]!r}."
-    return f"not valid JSON at column {error.colno} ({error.msg.removesuffix(' at').lower()}). {fix}"

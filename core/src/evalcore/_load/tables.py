@@ -47,22 +47,15 @@ def read_rows(
         cells = [cell.strip() for cell in row]
         if row and row[-1].endswith(_END):
             if len(row) > 1 or row[0] != _END:
-                yield (
-                    line,
-                    InputError(
-                        'a quote (") opened in this row is never closed. Close it.', source.path, line
-                    ),
-                )
+                problem = 'a quote (") opened in this row is never closed. Close it.'
+                yield line, InputError(problem, source.path, line)
         elif len(taken) > 1 and not _is_well_quoted(taken, delimiter):
             problem = f'a quote (") opened in this row runs on into line {following - 1}. Close it.'
             yield line, InputError(problem, source.path, line)
         elif any(cells[len(names) :]):
             fix = f"Put quotes round text that holds {delimiter!r}."
             yield line, InputError(f"{len(cells)} cells under {len(names)} columns. {fix}", source.path, line)
-        elif (
-            any(cell.strip(_END + "`") for cell in cells)
-            and [cell.lstrip("\ufeff") for cell in cells] != header
-        ):
+        elif _is_data(cells, header):
             if delimiter == ";":
                 cells = [_with_decimal_point(cell, source) for cell in cells]
             named = {name: cell for name, cell in zip(names, cells, strict=False) if name}
@@ -100,6 +93,13 @@ def _feed(source: "Source", skipped: int, taken: list[str]) -> Iterator[str]:
         yield line
 
 
+def _is_data(cells: list[str], header: list[str]) -> bool:
+    """Not a blank row, a Markdown fence, or the header again, as in files that were joined."""
+    return (
+        any(cell.strip(_END + "`") for cell in cells) and [cell.lstrip("\ufeff") for cell in cells] != header
+    )
+
+
 def _is_well_quoted(lines: list[str], delimiter: str) -> bool:
     """Text after a closing quote is harmless in one line; over several, it means rows were swallowed."""
     trimmed = (re.sub(rf'" +(?={re.escape(delimiter)}|$)', '"', line) for line in lines)
@@ -112,17 +112,16 @@ def _is_well_quoted(lines: list[str], delimiter: str) -> bool:
 
 def _find_header(lines: list[str], known: Collection[str]) -> tuple[int, str] | None:
     """How many lines stand above the header, and its delimiter."""
-    best, found = (0, 0), None
+    most_hits, most_cells, found = 0, 0, None
     for number, line in enumerate(lines):
         for delimiter in _DELIMITERS:
             with suppress(csv.Error):
                 cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
                 hits = len({column_key(cell) for cell in cells if column_key(cell) in known})
-                if hits > best[0] or (
-                    hits and hits == best[0] and found and found[0] == number and len(cells) > best[1]
-                ):
-                    best, found = (hits, len(cells)), (number, delimiter)
-        if best[0] > 1:
+                splits_finer = found is not None and found[0] == number and len(cells) > most_cells
+                if hits > most_hits or (hits == most_hits and splits_finer):
+                    most_hits, most_cells, found = hits, len(cells), (number, delimiter)
+        if most_hits > 1:
             break
     return found
 

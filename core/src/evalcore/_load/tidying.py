@@ -5,7 +5,7 @@ from typing import Any
 
 from evalcore._errors import InputError
 from evalcore._json import as_text
-from evalcore._load.run_records import as_name
+from evalcore._load.values import as_name
 from evalcore._records import Case, Run, Spec, changed
 from evalcore._setup.specs import spec_from_record
 

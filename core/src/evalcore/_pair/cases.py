@@ -55,7 +55,7 @@ class CaseIndex:
 
     def _read(self, check: Callable[[Case], object]) -> list[InputError]:
         problems: list[InputError] = []
-        unfit: dict[int, InputError] = {}
+        unfit: dict[int, InputError] = {}  # by the case's number, or a negative one if it has none
         for origin in self._origins:
             for case in self._cases_of(origin, problems):
                 number = None
@@ -112,9 +112,8 @@ class CaseIndex:
             self._spool.close()
 
     def is_wanted(self, case_id: str) -> bool:
-        return not self._patterns or any(
-            case_id == one or fnmatchcase(case_id, one) for one in self._patterns
-        )
+        patterns = self._patterns
+        return not patterns or any(case_id == one or fnmatchcase(case_id, one) for one in patterns)
 
     @cached_property
     def _questions(self) -> dict[int, int | None]:
@@ -170,7 +169,7 @@ class CaseIndex:
             self._lines.append(case.line or 0)
             self._paths.append(case.path)
             self._bare.append(bare)
-            if number == len(self._kept) < _KEPT_CASES and self._room > 0:
+            if number == len(self._kept) and number < _KEPT_CASES and self._room > 0:
                 self._kept.append(case)
                 self._room -= len(content)
             return number
@@ -193,7 +192,7 @@ class CaseIndex:
         other = place(self._paths[number], self._lines[number]) or "another case"
         difference = f", with another {' and '.join(differing)}" if differing else ""
         problem = f"the id {case.id!r} is also that of {other}{difference}. Give each case its own id."
-        if case.id == str(case.line):
+        if case.id in (str(case.line), str(self._lines[number])):
             problem += " A record without one gets its line number."
         return InputError(problem, case.path, case.line)
 

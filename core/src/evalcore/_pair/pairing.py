@@ -9,12 +9,8 @@ from evalcore._load.reader import Origin, Reader, Unclaimed
 from evalcore._pair.cases import CaseIndex
 from evalcore._pair.jobs import Job, default_run_id
 from evalcore._records import Case, Run, changed
-from evalcore._summary import agent_name
+from evalcore._summary import MOST_NAMES, AgentKey, agent_name
 from evalcore._text import count
-
-MOST_NAMES = 100
-
-Agent = tuple[str | None, str | None]
 
 
 class Pairing:
@@ -34,9 +30,9 @@ class Pairing:
     ) -> None:
         self._reader, self._cases, self._caseless, self._fail_missing = reader, cases, caseless, fail_missing
         self._origins = [origin for origin in origins if origin.runs]
-        self._trials: dict[Agent, dict[int, int]] = {}
-        self._early_trials: set[tuple[Agent, int, int]] = set()
-        self._agents: dict[Agent, None] = {}
+        self._trials: dict[AgentKey, dict[int, int]] = {}
+        self._early_trials: set[tuple[AgentKey, int, int]] = set()
+        self._agents: dict[AgentKey, None] = {}
         self._answered = bytearray(len(cases))
         self._made_up: dict[str, int] = {}
         self._stems: dict[str, int] = {}
@@ -120,7 +116,7 @@ class Pairing:
         run_id = str(run.run_id or "") or default_run_id(run.runner, run.model, case.id, trial)
         return Job(number, case, changed(run, case_id=case.id, run_id=run_id, trial=trial))
 
-    def _take_trial(self, agent: Agent, number: int, own: int | None) -> int:
+    def _take_trial(self, agent: AgentKey, number: int, own: int | None) -> int:
         """The run's own trial number if it is free, else the lowest that is."""
         lowest = self._trials.get(agent)
         if lowest is None:

@@ -47,7 +47,7 @@ class Collector:
         self._results, self._runs = Log(out / RESULTS), Log(out / RUNS)
         self._reporters, self._secrets, self._costly, self._tick = reporters, secrets, costly, tick
         self._warned = 0
-        self.tally, self.first = Tally(), Showcase()
+        self.tally, self.showcase = Tally(), Showcase()
 
     def save(self, run: Run) -> None:
         self._runs.add(self._secrets.hide_in_json(to_json(run_to_record(run))) + b"\n", costly=True)
@@ -57,7 +57,7 @@ class Collector:
         stored = self._secrets.hide_in_json(line)
         self._results.add(stored, costly=self._costly)
         self._count(job, findings)
-        if self._reporters.want_results or self.first.has_room_for(findings[0]):
+        if self._reporters.want_results or self.showcase.has_room_for(findings[0]):
             if result is None:
                 result = changed(decode_result(parse_json(line)), case=job.case, run=job.run)
             if self._secrets and (stored != line or self._secrets.found_in(to_json(job.run.messages))):
@@ -67,7 +67,7 @@ class Collector:
     def finish_batch(self, jobs: list[Job], lines: bytes, findings: list[Findings]) -> None:
         """As `finish` for each. When nobody is to see the results, they are stored in one piece."""
         verdicts = {found[0] for found in findings}
-        if self._reporters.want_results or any(map(self.first.has_room_for, verdicts)):
+        if self._reporters.want_results or any(map(self.showcase.has_room_for, verdicts)):
             for job, line, found in zip(jobs, lines.splitlines(keepends=True), findings, strict=True):
                 self.finish(job, Done(line, found))
             return
@@ -96,7 +96,7 @@ class Collector:
             self._tick(findings[0])
 
     def _show(self, result: Result) -> None:
-        self.first.add(result)
+        self.showcase.add(result)
         self._reporters.call("evalcore_result", result=result)
 
     def _warn(self, run: Run) -> None:

@@ -11,13 +11,11 @@ import attrs
 from evalcore._load.run_records import USAGE_FIELDS
 from evalcore._records import Case, JudgeUsage, Run, Verdict
 from evalcore._report.statistics import clustered_interval, percentile, rates_at_k
-from evalcore._summary import Totals, agent_name
+from evalcore._summary import MOST_NAMES, AgentKey, Totals, agent_name
 from evalcore._work.worker import Findings
 
 _UNITS = 10**12  # scores are summed as whole numbers, so that the order of results cannot matter
-_MOST_NAMES = 100
 
-Agent = tuple[str | None, str | None]
 Group = tuple[str, Any]
 
 
@@ -28,7 +26,7 @@ class Tally:
         self._kinds: dict[tuple[Any, ...], int] = {}
         self._sums: list[list[int]] = []  # for each kind: the results' scores, then each scorer's
         self._by_case: list[int | dict[int, int] | None] = []
-        self._outcomes: list[tuple[Agent, Verdict]] = []
+        self._outcomes: list[tuple[AgentKey, Verdict]] = []
         self._usage = {name: array("d") for name in USAGE_FIELDS}
         self._flaky: dict[int, str] = {}
         self.judge: JudgeUsage | None = None
@@ -62,27 +60,22 @@ class Tally:
         """The fields of a Summary that come from results."""
         totals = {group: figures.totals(group) for group, figures in self._figures().items()}
         overall = totals.pop(("all", None), _Figures().totals(("all", None)))
-        agents = sorted(
-            (one for (kind, _), one in totals.items() if kind == "agent"),
-            key=lambda one: (one.pass_rate is None, -(one.pass_rate or 0), one.runner or "", one.model or ""),
-        )
+        agents = sorted((one for (kind, _), one in totals.items() if kind == "agent"), key=_best_first)
         by_agent: dict[str, Totals] = {}
         for agent in agents:
             name = agent_name(agent.runner, agent.model)
             by_agent[f"{name} (model)" if name in by_agent else name] = agent
         return attrs.asdict(overall, recurse=False) | {
             "by_agent": by_agent,
-            "by_tag": dict(sorted((name, one) for (kind, name), one in totals.items() if kind == "tag")),
-            "by_scorer": dict(
-                sorted((name, one) for (kind, name), one in totals.items() if kind == "scorer")
-            ),
+            "by_tag": _by_name(totals, "tag"),
+            "by_scorer": _by_name(totals, "scorer"),
             "usage": {name: _spread(sorted(amounts)) for name, amounts in self._usage.items() if amounts},
             "judge": self.judge,
             "flaky_cases": len(self._flaky),
         }
 
     def flaky_names(self) -> tuple[str, ...]:
-        return tuple(self._flaky[number] for number in sorted(self._flaky)[:_MOST_NAMES])
+        return tuple(self._flaky[number] for number in sorted(self._flaky)[:MOST_NAMES])
 
     def _add_to_case(self, number: int, case: Case, kind: int) -> None:
         self._by_case += [None] * (number + 1 - len(self._by_case))
@@ -110,7 +103,7 @@ class Tally:
         )
         patterns.pop(None, None)
         for pattern, cases in patterns.items():
-            seen: dict[Group, Counter[tuple[Agent, Verdict]]] = defaultdict(Counter)
+            seen: dict[Group, Counter[tuple[AgentKey, Verdict]]] = defaultdict(Counter)
             for kind, results in pattern if isinstance(pattern, frozenset) else [(pattern, 1)]:
                 for group, verdict, _ in _groups(keys[kind]):
                     seen[group][keys[kind][:2], verdict] += results
@@ -126,10 +119,10 @@ class _Figures:
         self._by_case: Counter[tuple[int, int]] = Counter()
         self._by_agent_and_case: Counter[tuple[int, int]] = Counter()
 
-    def add(self, outcomes: Counter[tuple[Agent, Verdict]], cases: int) -> None:
+    def add(self, outcomes: Counter[tuple[AgentKey, Verdict]], cases: int) -> None:
         """`cases` cases, each with these outcomes. Different agents' runs are never trials of one."""
         self.cases += cases
-        trials: Counter[Agent] = Counter()
+        trials: Counter[AgentKey] = Counter()
         for (agent, verdict), results in outcomes.items():
             self._verdicts[verdict] += results * cases
             if verdict != "error":
@@ -169,6 +162,14 @@ def _groups(key: tuple[Any, ...]) -> Iterator[tuple[Group, Verdict, int]]:
         yield group, verdict, 0
     for position, (name, own) in enumerate(marks, 1):
         yield ("scorer", name), own, position
+
+
+def _best_first(agent: Totals) -> tuple[bool, float, str, str]:
+    return agent.pass_rate is None, -(agent.pass_rate or 0), agent.runner or "", agent.model or ""
+
+
+def _by_name(totals: dict[Group, Totals], wanted: str) -> dict[str, Totals]:
+    return dict(sorted((name, one) for (kind, name), one in totals.items() if kind == wanted))
 
 
 def _spread(ordered: list[float]) -> dict[str, float]:

@@ -13,7 +13,7 @@ from evalcore._load.reader import Origin, Reader, Unclaimed
 from evalcore._records import Run, Spec, Suite
 from evalcore._secrets import Secrets
 from evalcore._setup.options import Resolver, option_fields, read_options
-from evalcore._setup.plugins import ROLES, Registry
+from evalcore._setup.plugins import CONFIGURABLE, Registry
 from evalcore._setup.settings import Settings
 from evalcore._setup.variables import with_variables
 
@@ -63,8 +63,8 @@ class Components:
                 problem = f"no {role} named {spec.type!r} is installed. {suggest(spec.type, names)}"
                 problems.append(InputError(problem, spec.path, spec.line))
         for name in settings.overrides.keys() - self.names_used:
-            known = {*self.names_used, *(one for role in ROLES for one in self.registry.names(role))}
-            known |= {one for _, one in settings.sections}
+            known = {"fields", "limits", *self.names_used, *(one for _, one in settings.sections)}
+            known.update(*map(self.registry.names, CONFIGURABLE))
             if name not in known:
                 problems.append(InputError(f"--set {name}: nothing has that name. {suggest(name, known)}"))
         return problems

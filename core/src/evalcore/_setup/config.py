@@ -1,4 +1,4 @@
-"""Finding `evalcore.toml`, reading it, and merging it with what the caller asked for."""
+"""Checking the config, and merging it with what the caller asked for."""
 
 import os
 import re
@@ -8,37 +8,40 @@ from typing import Any
 
 import attrs
 
-from evalcore._errors import InputError, suggest
+from evalcore._errors import InputError, place, suggest, warn
 from evalcore._load.run_records import KEYS
-from evalcore._load.source import Limits, Source
+from evalcore._load.source import Limits
 from evalcore._records import Spec
+from evalcore._setup.config_file import find_config, lines_below, passed_over, read_config
 from evalcore._setup.options import read_options
+from evalcore._setup.plugins import CONFIGURABLE
 from evalcore._setup.settings import Choices, Settings
 from evalcore._setup.specs import spec_from_record
 
-_ROLES = ("scorer", "reporter", "target", "executor")
-_TABLES = (*_ROLES, "fields", "limits")
+_TABLES = (*CONFIGURABLE, "fields", "limits")
 _LISTS = ("cases", "runs", "scorers", "reporters", "plugins", "filter")
-_TOML_KEY = r"""(?:[\w-]+|"[^"]*"|'[^']*')"""
+_ALSO_REPLACES = {  # the keys of the config that a flag beats, besides its own
+    "paths": ("cases", "runs"),
+    "target": ("runs",),
+    "runs": ("target",),
+    "scorer_default": ("scorers",),
+    "jobs": ("executor",),
+}
 
 
 def make_settings(config: Path | bool, given: Mapping[str, Any], options: Mapping[str, Any]) -> Settings:
     """`given` are the caller's settings, with None or () for those left open. They beat the config."""
-    path = _find() if config is True else config or None
-    table, lines = _read(path) if path else ({}, {})
+    path = find_config() if config is True else config or None
+    if config is True and path is None and (unread := passed_over(given.get("paths", ()))):
+        warn(f"{place(unread)} is not read from here. To use it, add --config {place(unread)}.")
+    table, lines = read_config(path) if path else ({}, {})
     folder = path.parent if path else Path()
     chosen = _choices(table, path, lines)
     chosen["config_judge"] = chosen.pop("judge", None)
     given = {key: value for key, value in given.items() if value is not None and value != ()}
-    replaced = {
-        "paths": ("cases", "runs"),
-        "target": ("runs",),
-        "runs": ("target",),
-        "scorer_default": ("scorers",),
-        "jobs": ("executor",),
-    }
-    for key in (key for flag in given for key in replaced.get(flag, ())):
-        chosen.pop(key, None)
+    for flag in given:
+        for key in _ALSO_REPLACES.get(flag, ()):
+            chosen.pop(key, None)
     for key in ("reporters", "plugins"):
         given[key] = (*chosen.get(key, ()), *given.get(key, ()))
     overrides = dict(options)
@@ -58,61 +61,6 @@ def make_settings(config: Path | bool, given: Mapping[str, Any], options: Mappin
         raise InputError(f"{as_flag}.") from None
 
 
-def _find() -> Path | None:
-    """The nearest config, here or above, but not beyond the repository."""
-    here = Path.cwd()
-    for folder in (here, *here.parents):
-        own, project = folder / "evalcore.toml", folder / "pyproject.toml"
-        if own.is_file():
-            return Path(os.path.relpath(own))
-        if project.is_file() and re.search(r"(?m)^\s*\[tool\.evalcore[\].]", Source(project).text()):
-            return Path(os.path.relpath(project))
-        if (folder / ".git").exists():
-            break
-    return None
-
-
-def _read(path: Path) -> tuple[dict[str, Any], dict[str, int]]:
-    import tomllib
-
-    text = Source(path).text().replace("\x1a", "")
-    try:
-        table = tomllib.loads(text)
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        at = re.search(r"line (\d+)", str(error))
-        line = int(at[1]) if at else text.count("\n") + 1
-        written = text.split("\n")[line - 1]
-        if "\\" in written:
-            fix = "Write paths with / or in single quotes."
-        elif re.search("[“”‘’\xa0]", written):
-            fix = "Retype its curly quotes or no-break spaces as plain ones."
-        else:
-            fix = 'Text needs quotes, as in judge = "openai/gpt-5-mini".'
-        raise InputError(f"not valid TOML ({str(error).partition(' (at')[0]}). {fix}", path, line) from None
-    lines = _key_lines(text)
-    if path.name == "pyproject.toml" or "evalcore" in table.get("tool", {}):
-        return table.get("tool", {}).get("evalcore", {}), _below(lines, "tool.evalcore")
-    return table, lines
-
-
-def _key_lines(text: str) -> dict[str, int]:
-    """The line of each dotted key, which tomllib does not tell."""
-    lines: dict[str, int] = {}
-    table: list[str] = []
-    for number, line in enumerate(text.split("\n"), 1):
-        if found := re.match(rf"\s*(\[*)\s*({_TOML_KEY}(?:\s*\.\s*{_TOML_KEY})*)\s*[\]=]", line):
-            keys = [key.strip("\"'") for key in re.findall(_TOML_KEY, found[2])]
-            table = keys if found[1] else table
-            keys = keys if found[1] else table + keys
-            for length in range(1, len(keys) + 1):
-                lines.setdefault(".".join(keys[:length]), number)
-    return lines
-
-
-def _below(lines: Mapping[str, int], prefix: str) -> dict[str, int]:
-    return {key[len(prefix) + 1 :]: line for key, line in lines.items() if key.startswith(f"{prefix}.")}
-
-
 def _choices(table: Mapping[str, Any], path: Path | None, lines: Mapping[str, int]) -> dict[str, Any]:
     # `target` and `executor` are either a name or a table of definitions.
     values = {
@@ -127,12 +75,10 @@ def _choices(table: Mapping[str, Any], path: Path | None, lines: Mapping[str, in
         if key not in known or (isinstance(value, dict) and key in _LISTS):
             others = {*known, *_TABLES} - {key}
             raise InputError(f"unknown setting {key!r}. {suggest(key, others)}", path, lines.get(key))
-        items = value if key in _LISTS else [value] if key in ("judge", "target") else []
-        if not isinstance(items, list) or not all(
-            isinstance(item, str) or (key == "scorers" and isinstance(item, dict)) for item in items
-        ):
-            shape = 'a list of text, such as ["a", "b"]' if key in _LISTS else "a name, in quotes"
-            raise InputError(f"`{key}` must be {shape}.", path, lines.get(key))
+        if key in _LISTS and not _is_list_of(value, (str, dict) if key == "scorers" else (str,)):
+            raise InputError(f'`{key}` must be a list of text, such as ["a", "b"].', path, lines.get(key))
+        if key in ("judge", "target") and not isinstance(value, str):
+            raise InputError(f"`{key}` must be a name, in quotes.", path, lines.get(key))
     chosen = {key: tuple(value) for key, value in values.items() if key in _LISTS}
     if rest := {key: value for key, value in values.items() if key not in _LISTS}:
         checked = read_options(Choices, [Spec("config", rest, path=path, lines=lines)], "config")
@@ -151,6 +97,10 @@ def _choices(table: Mapping[str, Any], path: Path | None, lines: Mapping[str, in
     return chosen
 
 
+def _is_list_of(value: Any, kinds: tuple[type, ...]) -> bool:
+    return isinstance(value, list) and all(isinstance(item, kinds) for item in value)
+
+
 def _relative(folder: Path, written: str) -> Path:
     """A config is shared between platforms, so a backslash separates folders on all of them."""
     return folder / os.path.expanduser(written.replace("\\", "/"))
@@ -166,9 +116,11 @@ def _sections(
     table: Mapping[str, Any], path: Path | None, lines: Mapping[str, int]
 ) -> dict[tuple[str, str], Spec]:
     sections = {}
-    for role in _ROLES:
-        for name, options in table[role].items() if isinstance(table.get(role), dict) else ():
-            line, inner = lines.get(f"{role}.{name}"), _below(lines, f"{role}.{name}")
+    for role in CONFIGURABLE:
+        if not isinstance(table.get(role), dict):
+            continue
+        for name, options in table[role].items():
+            line, inner = lines.get(f"{role}.{name}"), lines_below(lines, f"{role}.{name}")
             if not isinstance(options, dict):
                 raise InputError(f"options go under a name: write [{role}.NAME] above `{name}`.", path, line)
             if role == "scorer":
@@ -188,7 +140,7 @@ def _layers(
     path: Path | None,
     lines: Mapping[str, int],
 ) -> list[Spec]:
-    written = Spec(name, table.get(name, {}), path=path, line=lines.get(name), lines=_below(lines, name))
+    written = Spec(name, table.get(name, {}), path=path, line=lines.get(name), lines=lines_below(lines, name))
     return [written, Spec(name, overrides.pop(name, {}))]
 
 
@@ -201,6 +153,7 @@ def _fields(layers: list[Spec]) -> dict[str, str]:
                     f"fields.{ours} must be the name of your column, in quotes.", layer.path, line
                 )
             if ours not in KEYS:
-                fix = f'Write it as {theirs} = "{ours}".' if theirs in KEYS else suggest(ours, KEYS)
+                turned = f'{theirs} = "{ours}"' if layer.path else f'--set fields.{theirs}="{ours}"'
+                fix = f"Write it as {turned}." if theirs in KEYS else suggest(ours, KEYS)
                 raise InputError(f"{ours!r} is no field of a record. {fix}", layer.path, line)
     return {ours: str(theirs) for layer in layers for ours, theirs in layer.options.items()}

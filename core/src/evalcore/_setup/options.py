@@ -94,18 +94,15 @@ def build(cls: Any, given: Sequence[tuple[Any, Any, Site]], site: Site) -> Any:
     for field in fields:
         value, at = chosen.get(field.name, (None, site))
         try:
-            if "delegate" in field.metadata and value:
-                arguments[field.alias] = _delegate(
-                    field.metadata["delegate"], chosen, attrs.evolve(at, key=site.key)
-                )
-            elif "delegate" in field.metadata:
-                continue
+            if delegate := field.metadata.get("delegate"):
+                if value:
+                    arguments[field.alias] = _delegate(delegate, chosen, attrs.evolve(at, key=site.key))
             elif value is not None or (field.name in chosen and field.type is Any):
                 arguments[field.alias] = _structure(value, field.type or Any, at)
             elif field.default is attrs.NOTHING and field.type in site.resolvers:
                 arguments[field.alias] = site.resolvers[field.type](None, at)
             elif field.default is attrs.NOTHING and not mistyped:
-                raise site.problem(f"the option {field.alias!r} is missing.")
+                raise _missing(field.alias, site)
         except InputError as problem:
             problems.append(problem)
     if problems:
@@ -168,10 +165,15 @@ def _snake_case(key: str) -> str:
     return re.sub(r"(?<=[a-z0-9])([A-Z])", r"_\1", key).replace("-", "_").lower()
 
 
+def _missing(option: str, site: Site) -> InputError:
+    is_placed = site.layer.path or site.key  # then the place says where to write it
+    fix = "" if is_placed else f" `evalcore plugins {site.layer.type}` explains it."
+    return site.problem(f"the option {option!r} is missing.{fix}")
+
+
 def _unknown(key: str, at: Site, options: list[str], spellings: list[str]) -> list[InputError]:
-    if at.key == key != "weight" and closest(
-        key, ["weight"]
-    ):  # a scorer's own key, which is no option of its class
+    # `weight` is a scorer's own key, and no option of its class.
+    if at.key == key and key != "weight" and closest(key, ["weight"]):
         options, spellings = [*options, "weight"], [*spellings, "weight"]
     fix = suggest(key, options) if options else "It takes no options."
     problem = at.problem(f"unknown option. {fix}")

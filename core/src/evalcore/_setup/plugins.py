@@ -15,7 +15,9 @@ import pluggy
 from evalcore import _hookspecs
 from evalcore._errors import InputError, describe, place, suggest, warn
 
-ROLES = ("loader", "scorer", "reporter", "target", "executor", "command")
+CONFIGURABLE = ("scorer", "reporter", "target", "executor")  # the roles that have options
+ROLES = ("loader", *CONFIGURABLE, "command")
+_REPORTER_OF = {"xml": "junit", "md": "markdown"}  # where it is not named as its files' suffix
 
 
 class Entry(NamedTuple):
@@ -64,7 +66,8 @@ class Registry:
             entries = [entry for entry in self.entries(role) if entry.name == name]
             noun = "provider" if role == "target" else role
             if not entries:
-                raise InputError(f"no {noun} named {name!r} is installed. {suggest(name, self.names(role))}")
+                fix = _instead(role, name, self.names(role))
+                raise InputError(f"no {noun} named {name!r} is installed. {fix}")
             if len(entries) > 1:
                 packages = " and ".join(entry.package for entry in entries)
                 raise InputError(f"{packages} both define the {noun} {name!r}. Remove or rename one.")
@@ -148,6 +151,18 @@ class Registry:
             raise InputError(problem, origin, _line_in(origin, error)) from error
         if hasattr(plugin, "evalcore_load") or hasattr(plugin, "evalcore_load_folder"):
             yield Entry("loader", origin.stem if origin else getattr(plugin, "__name__", "local"), plugin)
+
+
+def _instead(role: str, name: str, installed: list[str]) -> str:
+    """What to write in place of a name that is not installed."""
+    parts, suffix = name.replace(",", " ").split(), Path(name).suffix.removeprefix(".")
+    if role in ("scorer", "reporter") and len(parts) > 1 and set(parts) <= set(installed):
+        return f"Name each by itself: {' '.join(f'--{role} {part}' for part in parts)}"
+    if suffix == "py":
+        return f"List the file under `plugins` in evalcore.toml, then use the name that it gives its {role}."
+    if role == "reporter" and (reporter := _REPORTER_OF.get(suffix, suffix)) in installed:
+        return f"For a report at that path, write {reporter}:{name}"
+    return suggest(name, installed)
 
 
 def new_manager() -> pluggy.PluginManager:

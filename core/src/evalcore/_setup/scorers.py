@@ -36,8 +36,13 @@ class Scorers:
         key: Any = None
         if case.scorers or case.suite:
             own = [
-                (s.type, s.name, s.weight, (s.options and (s.path, to_json(s.options))) or None)
-                for s in case.scorers
+                (
+                    spec.type,
+                    spec.name,
+                    spec.weight,
+                    (spec.path, to_json(spec.options)) if spec.options else None,
+                )
+                for spec in case.scorers
             ]
             key = (case.suite and case.path, case.target, *own)
         scorers = self._built.get(key)

@@ -13,7 +13,9 @@ from evalcore._records import Spec
 _positive = attrs.validators.optional(attrs.validators.gt(0))
 
 
-def _rate(_: object, field: "attrs.Attribute[Any]", value: float | None) -> None:
+def _rate(_: object, field: "attrs.Attribute[Any]", value: Any) -> None:
+    if isinstance(value, str):
+        raise ValueError(f"{field.name!r} is a number from 0 to 1, such as 0.9, not {value!r}")
     if value is not None and not 0 <= value <= 1:
         hint = f": write {value / 100:g} for {value:g}%" if 1 < value <= 100 else ""
         raise ValueError(f"{field.name!r} is a rate from 0 to 1{hint}")

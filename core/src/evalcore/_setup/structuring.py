@@ -75,7 +75,9 @@ def _number(value: Any, kind: Any) -> float:
         number = math.nan
     if not math.isfinite(number) or (kind is int and not number.is_integer()):
         raise _wrong(value, "a whole number" if kind is int else "a number")
-    return number if kind is float else value if isinstance(value, int) else int(number)
+    if kind is float:
+        return number
+    return value if isinstance(value, int) else int(number)  # a float would round a large one
 
 
 def _choice(value: Any, kind: Any) -> Any:
@@ -87,9 +89,7 @@ def _choice(value: Any, kind: Any) -> Any:
 
 def _union(value: Any, kind: Any) -> Any:
     kinds = [one for one in get_args(kind) if one is not NoneType]
-    if (value is None and NoneType in get_args(kind)) or (
-        type(value) in kinds and not isinstance(value, dict | list | float)
-    ):
+    if type(value) in get_args(kind) and not isinstance(value, dict | list | float):
         return value
     if isinstance(value, Mapping | str) and all(map(_tag, kinds)):
         return _tagged({"type": value} if isinstance(value, str) else value, kinds)

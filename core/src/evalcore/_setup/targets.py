@@ -4,7 +4,7 @@ from typing import Any
 
 import attrs
 
-from evalcore._errors import InputError, suggest
+from evalcore._errors import InputError, closest, suggest
 from evalcore._records import Case, Spec
 from evalcore._setup.components import Components
 from evalcore._setup.options import read_options, takes_context
@@ -13,9 +13,14 @@ from evalcore._work.cache import ReplyCache
 from evalcore._work.judge import Judge
 
 _AGENTS_AT_ONCE = 4
-JUDGES_AT_ONCE = 8
+_JUDGES_AT_ONCE = 8
 _COMMON = ("judge_target", "judgeTarget", "workers")
 _SET_A_JUDGE = 'Set one with --judge PROVIDER/MODEL, or with judge = "openai/gpt-5-mini" in evalcore.toml.'
+_SCRIPTS = (".py", ".sh", ".js", ".ts", ".ps1", ".bat", ".exe")
+_DEFINE_A_COMMAND = (
+    'To run a program, write [target.my_agent] in evalcore.toml, with provider = "cli" and a '
+    'command_template such as "python agent.py {PROMPT} {OUTPUT_FILE}". Then use the name my_agent.'
+)
 
 
 class Targets:
@@ -35,6 +40,12 @@ class Targets:
     @property
     def judges(self) -> list[Judge]:
         return list(self._judges.values())
+
+    @property
+    def most_workers(self) -> int:
+        """Enough calls in flight for any of the agents and judges."""
+        agents, judges = [one.workers for one in self.agents], [one._workers for one in self.judges]
+        return max([_JUDGES_AT_ONCE, *agents, *judges])
 
     def knows(self, case: Case) -> bool:
         wanted = self._settings.target or case.target
@@ -69,11 +80,7 @@ class Targets:
         wanted = own or settings.judge or theirs or settings.config_judge
         if wanted is None and settings.checking:
             return Judge("", None, None, 1)
-        if (
-            wanted is None
-            and defined
-            and hasattr(self._components.registry.component("target", defined.type), "chat")
-        ):
+        if wanted is None and defined and self._can_chat(defined):
             wanted = target
         if wanted is None:
             raise InputError(f"{asker} needs a judge. {_SET_A_JUDGE}")
@@ -81,13 +88,16 @@ class Targets:
         key = _key(wanted, case, shared=True)
         if key not in self._judges:
             name, model, workers = self.build(wanted, case, asked_by)
-            share = max((settings.workers or workers or JUDGES_AT_ONCE) // settings.processes, 1)
+            share = max((settings.workers or workers or _JUDGES_AT_ONCE) // settings.processes, 1)
             self._judges[key] = Judge(name, model, self._cache, share)
         return self._judges[key]
 
     def close(self) -> None:
         if self._cache is not None:
             self._cache.close()
+
+    def _can_chat(self, defined: Spec) -> bool:
+        return hasattr(self._components.registry.component("target", defined.type), "chat")
 
     def _definition(self, name: str, case: Case) -> Spec | None:
         defined = (case.suite.targets if case.suite else {}).get(name)
@@ -124,7 +134,9 @@ class Targets:
         names = [*(case.suite.targets if case.suite else ())]
         names += [one for role, one in self._settings.sections if role == "target"]
         providers = self._components.registry.names("target")
-        if "/" in name:
+        if name.endswith(_SCRIPTS) or " " in name.strip():
+            fix = suggest(name, names) if closest(name, names) else _DEFINE_A_COMMAND
+        elif "/" in name:
             provider, _, model = name.partition("/")
             fix = (
                 f"{suggest(provider, providers)} Any service with an OpenAI-compatible endpoint works as "
@@ -134,14 +146,15 @@ class Targets:
             fix = suggest(name, names)
         else:
             fix = (
-                f"Define it in evalcore.toml as [target.{name}] or in targets.yaml, or write PROVIDER/MODEL."
+                f"For a model, write PROVIDER/MODEL, such as openai/{name}. "
+                "For an agent, define it in evalcore.toml as [target.NAME], or in targets.yaml."
             )
-        where = (
-            (asked_by.path, asked_by.lines.get("judge_target", asked_by.line)) if asked_by else (None, None)
-        )
-        if not asked_by and name == case.target and not self._settings.target:
-            where = case.path, case.line
-        return InputError(f"there is no target {name!r}. {fix}", *where)
+        problem = f"there is no target {name!r}. {fix}"
+        if asked_by:
+            return InputError(problem, asked_by.path, asked_by.lines.get("judge_target", asked_by.line))
+        if name == case.target and not self._settings.target:
+            return InputError(problem, case.path, case.line)
+        return InputError(problem)
 
 
 @attrs.frozen
@@ -164,7 +177,7 @@ def _key(wanted: Any, case: Case, shared: bool = False) -> Any:
         return id(wanted)
     if case.suite is None:
         return wanted
+    if not shared:
+        return wanted, case.path
     defined = case.suite.targets.get(wanted)
-    return (
-        (wanted, defined and defined.path, tuple(case.suite.env.items())) if shared else (wanted, case.path)
-    )
+    return wanted, defined and defined.path, tuple(case.suite.env.items())

@@ -29,9 +29,8 @@ def with_variables(cls: type, layer: Spec, owner: str, context: Context) -> Spec
             continue
         options[key] = filled
         if unset and not context.checking:
-            problem = (
-                f"the variable {unset[0]} is not set. Set it in the environment, or in a suite's .env file."
-            )
+            fix = "Set it in the environment, or in a suite's .env file."
+            problem = f"the variable {unset[0]} is not set. {fix}"
             problems.append(Site(owner, layer, context, {}, str(key)).problem(problem))
     if problems:
         raise InputError.of(problems)

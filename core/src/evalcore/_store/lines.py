@@ -7,7 +7,7 @@ from typing import Any
 import attrs
 
 from evalcore._json import to_json
-from evalcore._load.run_records import messages_from_records, messages_to_records
+from evalcore._load.traces import messages_from_records, messages_to_records
 from evalcore._records import Case, JudgeUsage, Message, Result, Run, Score, Spec, ToolCall, Usage
 from evalcore._secrets import without_secrets
 from evalcore._setup.specs import spec_from_record
@@ -74,7 +74,7 @@ def decode_result(line: Mapping[str, Any]) -> Result:
         model=line["model"],
         input=case.input,
         messages=_messages(line),
-        usage=line["usage"] and known(Usage, line["usage"]),
+        usage=line["usage"] and from_stored(Usage, line["usage"]),
         error=None if line["scores"] else line["error"],
         warnings=tuple(line.get("warnings", ())),
         metadata=metadata,
@@ -84,11 +84,11 @@ def decode_result(line: Mapping[str, Any]) -> Result:
     return Result(
         case=case,
         run=run,
-        scores=tuple(known(Score, score) for score in line["scores"]),
+        scores=tuple(from_stored(Score, score) for score in line["scores"]),
         verdict=line["verdict"],
         score=line["score"],
         error=line["error"],
-        judge=judge and known(JudgeUsage, {**judge, "models": tuple(judge["models"])}),
+        judge=judge and from_stored(JudgeUsage, {**judge, "models": tuple(judge["models"])}),
     )
 
 
@@ -101,7 +101,7 @@ def spec_to_record(spec: Spec) -> dict[str, Any]:
     return record | without_secrets(spec.options) if spec.options else record
 
 
-def known(cls: Any, record: Mapping[str, Any]) -> Any:
+def from_stored(cls: Any, record: Mapping[str, Any]) -> Any:
     """A record from the keys that it has fields for, since a format may gain keys."""
     return cls(**{field.name: record[field.name] for field in attrs.fields(cls) if field.name in record})
 

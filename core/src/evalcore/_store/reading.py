@@ -18,7 +18,7 @@ def read_results(out: str | PathLike[str]) -> Iterator[Result]:
     Of a trace only the tools' names are stored, unless the run had `include_trace`.
     """
     path = run_folder(out) / RESULTS
-    for number, line in whole_lines(path):
+    for number, line in numbered_lines(path):
         result = parse_result(line, path, number)
         if result is not None:
             yield result
@@ -37,7 +37,7 @@ def run_folder(out: str | PathLike[str]) -> Path:
     return folder
 
 
-def whole_lines(path: Path) -> Iterator[tuple[int, bytes]]:
+def numbered_lines(path: Path) -> Iterator[tuple[int, bytes]]:
     try:
         with open(path, "rb") as file:
             for number, line in enumerate(file, 1):

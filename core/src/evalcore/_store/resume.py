@@ -16,7 +16,7 @@ from evalcore._records import Run
 from evalcore._secrets import Secrets
 from evalcore._store.folder import MANIFEST, RESULTS, RUNS
 from evalcore._store.lines import FORMAT
-from evalcore._store.reading import parse_result, read_document, whole_lines
+from evalcore._store.reading import numbered_lines, parse_result, read_document
 from evalcore._text import count
 
 _AFRESH = "Undo that to resume, or start afresh with another --out."
@@ -78,7 +78,7 @@ class Earlier:
 
     def _sound_results(self, wanted: set[int]) -> Iterator[bytes]:
         path = self._out / RESULTS
-        for number, line in whole_lines(path):
+        for number, line in numbered_lines(path):
             result = parse_result(line, path, number)
             if result is None or result.verdict == "error" or (key := self._key(result.run)) in self._done:
                 continue
@@ -89,7 +89,7 @@ class Earlier:
             yield line.rstrip() + b"\n"
 
     def _sound_runs(self) -> Iterator[bytes]:
-        for _, line in whole_lines(self._out / RUNS):
+        for _, line in numbered_lines(self._out / RUNS):
             try:
                 run = run_from_record(parse_json(line))
             except (ValueError, AttributeError):

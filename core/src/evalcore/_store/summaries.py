@@ -11,7 +11,7 @@ from evalcore._errors import InputError
 from evalcore._json import to_json
 from evalcore._records import JudgeUsage
 from evalcore._store.folder import SUMMARY
-from evalcore._store.lines import FORMAT, known
+from evalcore._store.lines import FORMAT, from_stored
 from evalcore._store.reading import read_document, run_folder
 from evalcore._summary import Summary, Totals
 
@@ -40,16 +40,14 @@ def read_summary(out: str | PathLike[str]) -> Summary:
 def _summary(record: Mapping[str, Any], folder: Path) -> Summary:
     judge = record["judge"]
     fields = _totals(record) | {
-        **{
-            key: {name: known(Totals, _totals(one)) for name, one in record[key].items()}
-            for key in _BREAKDOWNS
-        },
         "names": {key: tuple(names) for key, names in record["names"].items()},
-        "judge": judge and known(JudgeUsage, {**judge, "models": tuple(judge["models"])}),
+        "judge": judge and from_stored(JudgeUsage, {**judge, "models": tuple(judge["models"])}),
         "problems": tuple(record["problems"]),
         "out": folder,
     }
-    summary: Summary = known(Summary, fields)
+    for key in _BREAKDOWNS:
+        fields[key] = {name: from_stored(Totals, _totals(one)) for name, one in record[key].items()}
+    summary: Summary = from_stored(Summary, fields)
     return summary
 
 

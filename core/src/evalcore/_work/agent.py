@@ -39,12 +39,11 @@ class Agent:
                 raise
             except Exception as error:
                 problem = describe(error) + (f" (tried {attempt + 1} times)" if attempt else "")
-                details = (
-                    {"error_details": error.details} if isinstance(error, WorkError) and error.details else {}
-                )
+                details = error.details if isinstance(error, WorkError) else {}
                 if not (isinstance(error, WorkError) and error.retry):
                     break
-        return [self._labelled(Run(error=problem, metadata=details), case, trial) for case in cases]
+        failed = Run(error=problem, metadata={"error_details": details} if details else {})
+        return [self._labelled(failed, case, trial) for case in cases]
 
     async def _start(self) -> None:
         if hasattr(self.target, "start"):
@@ -73,9 +72,9 @@ class Agent:
     def _labelled(self, run: Run, case: Case, trial: int) -> Run:
         # The target is the agent. Were the model taken from each log, a crash would count as another agent.
         model = getattr(self.target, "model", None)
-        metadata = (
-            run.metadata if run.model in (None, model) else {**run.metadata, "reported_model": run.model}
-        )
+        metadata = run.metadata
+        if run.model not in (None, model):
+            metadata = {**metadata, "reported_model": run.model}
         return changed(
             run,
             case_id=case.id,
@@ -99,6 +98,6 @@ def _run_of(case: Case, runs: Mapping[str, Any]) -> Run:
 
 def _timed(run: Run, milliseconds: float) -> Run:
     usage = run.usage or Usage()
-    return (
-        run if usage.duration_ms is not None else changed(run, usage=changed(usage, duration_ms=milliseconds))
-    )
+    if usage.duration_ms is not None:
+        return run
+    return changed(run, usage=changed(usage, duration_ms=milliseconds))

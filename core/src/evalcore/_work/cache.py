@@ -57,7 +57,9 @@ def _connect() -> Any:
 
     folder = _folder()
     folder.mkdir(parents=True, exist_ok=True)
-    connection = sqlite3.connect(folder / "judge.sqlite", 30, isolation_level=None, check_same_thread=False)
+    connection = sqlite3.connect(
+        folder / "judge.sqlite", timeout=30, isolation_level=None, check_same_thread=False
+    )
     for _ in range(20):  # changing the mode does not wait for another process, as all else does
         try:
             connection.execute("PRAGMA journal_mode = WAL")
@@ -73,6 +75,5 @@ def _folder() -> Path:
     if chosen := os.environ.get("EVALCORE_CACHE_DIR"):
         return Path(chosen)
     base = os.environ.get("LOCALAPPDATA" if sys.platform == "win32" else "XDG_CACHE_HOME")
-    return Path(
-        base or Path.home() / ("Library/Caches" if sys.platform == "darwin" else ".cache"), "evalcore"
-    )
+    below_home = "Library/Caches" if sys.platform == "darwin" else ".cache"
+    return Path(base or Path.home() / below_home, "evalcore")

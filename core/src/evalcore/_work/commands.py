@@ -89,15 +89,8 @@ def _in_shell(command: str) -> list[str]:
     # Encoded, so that no quote is lost on the way; PowerShell would turn every failure's code into 1.
     script = f"{command}\nif (-not $?) {{ exit $(if ($LASTEXITCODE) {{ $LASTEXITCODE }} else {{ 127 }}) }}"
     encoded = b64encode(script.encode("utf-16-le")).decode()
-    return [
-        "powershell",
-        "-NoProfile",
-        "-NonInteractive",
-        "-OutputFormat",
-        "Text",
-        "-EncodedCommand",
-        encoded,
-    ]
+    flags = ["-NoProfile", "-NonInteractive", "-OutputFormat", "Text"]
+    return ["powershell", *flags, "-EncodedCommand", encoded]
 
 
 def _ending(output: bytes, most: int) -> str:

@@ -4,11 +4,9 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar
 
-import attrs
-
 from evalcore._errors import WorkError, warn
 from evalcore._protocols import Reply
-from evalcore._records import Case, JudgeUsage, Message
+from evalcore._records import Case, JudgeUsage, Message, Usage
 from evalcore._text import one_line
 from evalcore._work.cache import ReplyCache
 from evalcore._work.scoring import LEDGER
@@ -89,10 +87,10 @@ class Judge:
                 else:
                     reply = await _ask_agent(self._model, messages)
             except WorkError as error:  # a reply that was cut off or refused was still paid for
-                spent: dict[str, Any] = {
-                    key: error.details.get(key) for key in ("input_tokens", "output_tokens")
-                }
-                reply = Reply(text="", **spent)
+                spent = error.details.get
+                reply = Reply(
+                    text="", input_tokens=spent("input_tokens"), output_tokens=spent("output_tokens")
+                )
                 raise
             finally:
                 self._note(reply)
@@ -116,10 +114,8 @@ async def _ask_agent(target: Any, messages: Sequence[Message]) -> Reply:
     run = await target.run(Case(id="judge", input=prompt), 0, 0)
     if run.error is not None:
         raise WorkError(f"the judge failed: {run.error}")
-    usage = attrs.asdict(run.usage) if run.usage else {}
-    return Reply(
-        text=run.answer, input_tokens=usage.get("input_tokens"), output_tokens=usage.get("output_tokens")
-    )
+    usage = run.usage or Usage()
+    return Reply(text=run.answer, input_tokens=usage.input_tokens, output_tokens=usage.output_tokens)
 
 
 def _correction(reply: str, problem: str) -> list[Message]:

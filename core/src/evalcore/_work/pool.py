@@ -3,6 +3,7 @@
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future, ProcessPoolExecutor
@@ -10,11 +11,13 @@ from typing import TypeVar
 
 T = TypeVar("T")
 
+_MOST_ON_WINDOWS = 61  # Python refuses more there
+
 
 class ProcessPool:
     def __init__(self, processes: int) -> None:
-        self._processes = processes
-        self._pool = ProcessPoolExecutor(processes, initializer=_follow_parent)
+        self._processes = min(processes, _MOST_ON_WINDOWS) if sys.platform == "win32" else processes
+        self._pool = ProcessPoolExecutor(self._processes, initializer=_follow_parent)
 
     def open(self, prepare: Callable[[], None]) -> int:
         self._pool.submit(prepare).result()  # they all have the same plugins, so one can speak for all

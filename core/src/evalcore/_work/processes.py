@@ -83,9 +83,8 @@ async def supervise(
         await _within(timeout, child.enough)
         if child.exited.is_set():
             code = transport.get_returncode()
-            await _within(
-                _GRACE_SECONDS, child.drained
-            )  # a server that it started may hold the pipes for good
+            # A server that it started may hold the pipes for good.
+            await _within(_GRACE_SECONDS, child.drained)
     finally:
         transport, _ = await starting
         try:
@@ -142,7 +141,7 @@ def _warden() -> "subprocess.Popen[bytes]":
     silent = subprocess.DEVNULL
     warden = subprocess.Popen(
         ["/bin/sh", "-c", _WARDEN],
-        0,
+        bufsize=0,
         stdin=subprocess.PIPE,
         stdout=silent,
         stderr=silent,

@@ -34,12 +34,10 @@ class Remote:
         self, jobs: Iterable[Job], finish: Callable[[list[Job], bytes, list[Findings]], None]
     ) -> None:
         """Results come in the order of the jobs. Batches grow until each takes a moment."""
-        jobs, size = iter(jobs), 1
+        jobs, size, ahead = iter(jobs), 1, _BATCHES_AHEAD * self._recipe.processes
         waiting: deque[tuple[list[Job], Future[Any]]] = deque()
         while True:
-            while len(waiting) < _BATCHES_AHEAD * self._recipe.processes and (
-                batch := list(islice(jobs, size))
-            ):
+            while len(waiting) < ahead and (batch := list(islice(jobs, size))):
                 waiting.append((batch, self._submit(Station.score_batch, list(map(packed, batch)))))
             if not waiting:
                 return
@@ -76,9 +74,8 @@ class Remote:
 def remote(executor: Executor, worker: Worker) -> Iterator[Remote]:
     components = worker.components
     settings = attrs.evolve(components.settings, paths=(), cases=(), runs=(), reporters=())
-    needs = tuple(
-        (one.role, one.name) for one in components.registry.used if one.role in ("scorer", "target")
-    )
+    used = components.registry.used
+    needs = tuple((one.role, one.name) for one in used if one.role in ("scorer", "target"))
     try:
         recipe = Recipe(os.urandom(16), os.getcwd(), needs, pickle.dumps(settings))
     except Exception as error:

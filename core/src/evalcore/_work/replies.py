@@ -47,9 +47,8 @@ def _objects(text: str, keys: set[str]) -> tuple[str, list[_Found]]:
         position = start.end()
         if start[0].startswith("{"):
             position = _end(text, start.start())
-            found += [
-                _Found(one, start.start(), position) for one in _parse(text[start.start() : position], keys)
-            ]
+            for one in _parse(text[start.start() : position], keys):
+                found.append(_Found(one, start.start(), position))
         elif start[0][1] == "/":
             found = found if thinking else []  # some servers drop the opening tag
             pieces.append("\n" * (position - copied))
