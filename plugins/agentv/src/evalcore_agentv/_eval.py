@@ -12,7 +12,8 @@ from evalcore import InputError, Result, Summary, hookimpl
 from evalcore.support import echo, one_line, printable
 from evalcore_agentv import _dry_run
 from evalcore_agentv._convert import refuse_to_replace
-from evalcore_agentv._reporter import PromptFiles, ResultFile, TraceFiles
+from evalcore_agentv._dumps import PromptFiles, TraceFiles
+from evalcore_agentv._reporter import ResultFile
 
 _FILE = click.Path(path_type=Path, dir_okay=False)
 _FOLDER = click.Path(path_type=Path, file_okay=False)

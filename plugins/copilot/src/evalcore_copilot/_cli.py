@@ -9,7 +9,8 @@ import attrs
 from evalcore import Case, Context, InputError, Run, Source, WorkError
 from evalcore.support import Finished, as_text, run_command
 from evalcore_copilot._events import read_events
-from evalcore_copilot._launching import command_line, fits_command_line, keep_log
+from evalcore_copilot._launching import command_line, fits_command_line
+from evalcore_copilot._logs import keep_log
 from evalcore_messages import Launcher
 
 

@@ -12,7 +12,8 @@ import attrs
 
 from evalcore import Case, Context, InputError, Run, Source, WorkError
 from evalcore.support import run_command, write_file
-from evalcore_copilot._launching import command_line, fits_command_line, keep_log
+from evalcore_copilot._launching import command_line, fits_command_line
+from evalcore_copilot._logs import keep_log
 from evalcore_copilot._watching import Watcher, user_data_folder
 from evalcore_copilot._workspace import add_stop_hook, make_workspace, read_template
 from evalcore_messages import Launcher
