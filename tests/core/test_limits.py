@@ -27,7 +27,7 @@ TOO_MUCH = {
     "quote.csv": (f'{HEADER}1,1,"open\n' + "2,1,1\n" * 2000, SIZE),
     "quotes.csv": (f'{HEADER}1,1,"open\n' + 'shut","open\n' * 1000, SIZE),
     "large.yaml": ("evalcases:\n" + "- id: 1\n" * 2000, SIZE),
-    "deep.json": ("[" * 5000, DEPTH),
+    "deep.json": ("[" * 5000 + "]" * 5000, DEPTH),
     "deep.jsonl": (f'{RECORD}\n{{"answer": {"[" * 200}{"]" * 200}}}\n', DEPTH),
     "deep.yaml": ("evalcases: " + "[" * 5000, DEPTH),
     "bomb.yaml": (f"{BOMB}evalcases: *a12\n", ("1,000,000 nodes", "limits.yaml_alias_nodes")),

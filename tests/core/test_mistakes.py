@@ -39,7 +39,7 @@ def _files():
         ("run cases.jsonl saved --scorer static_json,rubric", "--scorer static_json --scorer rubric"),
         ("run cases.jsonl saved --scorer mine.py", "under `plugins` in evalcore.toml"),
         ("run cases.jsonl saved --scorer rubric", "`evalcore plugins rubric` explains it"),
-        ("run cases.jsonl saved --scorer llm_judge --judge gpt-5", "such as openai/gpt-5"),
+        ("run cases.jsonl saved --scorer llm_judge --judge gpt-5", "write PROVIDER/MODEL"),
         (f"run cases.jsonl saved {SCORE} --reporter out/r.html", "write html:out/r.html"),
         (f"run cases.jsonl saved {SCORE} --reporter r.xml", "write junit:r.xml"),
         (f"run cases.jsonl saved {SCORE} --set field.answer=x", "Did you mean 'fields'?"),
@@ -135,3 +135,14 @@ def test_only_a_closed_pipe_is_passed_over(monkeypatch, number, code):
         patch.setattr(sys, "stdout", output)
         evalcore.main(args=["init", "new"])
     assert ended.value.code == code
+
+
+def test_a_target_that_nobody_defined_says_how_to_choose_another():
+    case = Case(id="1", expected=1, target="default")
+    with pytest.raises(InputError, match=r"\[target\.default\]\. Or give saved runs"):
+        evalcore.run(cases=[case], scorers="static_json")
+    write("evalcore.toml", '[target.mine]\nprovider = "mock"\n')
+    with pytest.raises(InputError, match="choose with --target from: mine"):
+        evalcore.run(cases=[case], scorers="static_json")
+    with pytest.raises(InputError, match=r"Choose from: mine\. For a model, write PROVIDER/MODEL"):
+        evalcore.run(cases=[case], scorers="llm_judge", target="mine", judge="gpt-5")

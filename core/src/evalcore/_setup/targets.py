@@ -16,6 +16,8 @@ _AGENTS_AT_ONCE = 4
 _JUDGES_AT_ONCE = 8
 _COMMON = ("judge_target", "judgeTarget", "workers")
 _SET_A_JUDGE = 'Set one with --judge PROVIDER/MODEL, or with judge = "openai/gpt-5-mini" in evalcore.toml.'
+_OR_GIVE = "Or give saved runs with --runs PATH."
+_DEFINE_A_TARGET = "Define an agent in evalcore.toml as [target.NAME], or in targets.yaml."
 _SCRIPTS = (".py", ".sh", ".js", ".ts", ".ps1", ".bat", ".exe")
 _DEFINE_A_COMMAND = (
     'To run a program, write [target.my_agent] in evalcore.toml, with provider = "cli" and a '
@@ -142,13 +144,14 @@ class Targets:
                 f"{suggest(provider, providers)} Any service with an OpenAI-compatible endpoint works as "
                 f"openai/{model} with OPENAI_BASE_URL set to that endpoint."
             )
-        elif names:
+        elif closest(name, names):
             fix = suggest(name, names)
+        elif name == case.target and not self._settings.target:
+            others = f"Or choose with --target from: {', '.join(sorted(set(names)))}." if names else _OR_GIVE
+            fix = f"Define it in targets.yaml, or in evalcore.toml as [target.{name}]. {others}"
         else:
-            fix = (
-                f"For a model, write PROVIDER/MODEL, such as openai/{name}. "
-                "For an agent, define it in evalcore.toml as [target.NAME], or in targets.yaml."
-            )
+            defined = f"Choose from: {', '.join(sorted(set(names)))}." if names else _DEFINE_A_TARGET
+            fix = f"{defined} For a model, write PROVIDER/MODEL, such as openai/gpt-5-mini."
         problem = f"there is no target {name!r}. {fix}"
         if asked_by:
             return InputError(problem, asked_by.path, asked_by.lines.get("judge_target", asked_by.line))
