@@ -112,9 +112,13 @@ def growth(folder: Path) -> Rows:
 
 
 def jobs(folder: Path) -> Rows:
-    one, two = side_by_side(folder, 5, *(ours(folder, 200_000, "--jobs", count) for count in (1, 2)))
-    work, seconds, other, _ = versus("200,000 records, `--jobs 2`", two.seconds, "`--jobs 1`", one.seconds)
-    yield work, seconds, other, f"{one.seconds / two.seconds:.2f}x faster"
+    half = ours(folder, 100_000, "--jobs", 1)
+    # What these cores can give at best, since two that share a physical one do not double the speed.
+    halves = half._replace(words=["sh", "-c", '"$@" & "$@" && wait $!', "sh", *half.words])
+    one, two, apart = side_by_side(folder, 5, *(ours(folder, 200_000, "--jobs", n) for n in (1, 2)), halves)
+    for work, cost in (("`--jobs 2`", two), ("as two separate runs at once", apart)):
+        ratio = f"{one.seconds / cost.seconds:.2f}x faster"
+        yield f"200,000 records, {work}", f"{cost.seconds:.2f} s", f"`--jobs 1`: {one.seconds:.2f} s", ratio
 
 
 def install_peers() -> str:

@@ -11,15 +11,20 @@ from typing import TypeVar
 
 T = TypeVar("T")
 
+_SWITCH_SECONDS = 0.0002
+
 _MOST_ON_WINDOWS = 61  # Python refuses more there
 
 
 class ProcessPool:
     def __init__(self, processes: int) -> None:
         self._processes = min(processes, _MOST_ON_WINDOWS) if sys.platform == "win32" else processes
+        self._switch_seconds = sys.getswitchinterval()
         self._pool = ProcessPoolExecutor(self._processes, initializer=_follow_parent)
 
     def open(self, prepare: Callable[[], None]) -> int:
+        # The pool's threads move batches in small pieces, and wait this long for each while we load.
+        sys.setswitchinterval(_SWITCH_SECONDS)
         self._pool.submit(prepare).result()  # they all have the same plugins, so one can speak for all
         return self._processes
 
@@ -31,6 +36,7 @@ class ProcessPool:
         for process in list((self._pool._processes or {}).values()):
             process.kill()
         self._pool.shutdown(cancel_futures=True)
+        sys.setswitchinterval(self._switch_seconds)
 
 
 def _follow_parent() -> None:

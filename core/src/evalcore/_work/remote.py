@@ -21,7 +21,7 @@ from evalcore._work.worker import Done, Findings, Worker
 
 _BATCH_SECONDS = 0.05
 _LARGEST_BATCH = 500
-_BATCHES_AHEAD = 3  # for each process
+_BATCHES_AHEAD = 6  # for each process
 
 
 class Remote:
