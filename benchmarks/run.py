@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from timing import Command, side_by_side
-from workloads import benchmark_folders, passes, records_file, suite_file
+from workloads import benchmark_folders, passes, prose_file, records_file, suite_file
 
 HERE = Path(__file__).resolve().parent
 PEERS = HERE.parent / ".venv-bench" / "bin" / "python"
@@ -121,6 +121,15 @@ def jobs(folder: Path) -> Rows:
         yield f"200,000 records, {work}", f"{cost.seconds:.2f} s", f"`--jobs 1`: {one.seconds:.2f} s", ratio
 
 
+def jobs_on_prose(folder: Path) -> Rows:
+    words = [EVALCORE, "run", prose_file(folder, 40_000), "--scorer", "static_json", "--jobs"]
+    one, two = side_by_side(folder, 3, *(Command([*words, n], "30,000 of 40,000 passed") for n in (1, 2)))
+    work, seconds, other, _ = versus(
+        "40,000 answers in prose, `--jobs 2`", two.seconds, "`--jobs 1`", one.seconds
+    )
+    yield work, seconds, other, f"{one.seconds / two.seconds:.2f}x faster"
+
+
 def install_peers() -> str:
     uv, names = EVALCORE.with_name("uv"), ["pydantic-evals", "inspect-ai"]
     if not PEERS.exists():
@@ -133,7 +142,9 @@ def install_peers() -> str:
 
 
 def main() -> None:
-    rows = {row.__name__: row for row in (one_case, records, files, suite, judges, growth, jobs)}
+    rows = {
+        row.__name__: row for row in (one_case, records, files, suite, judges, growth, jobs, jobs_on_prose)
+    }
     if unknown := set(sys.argv[1:]) - rows.keys():
         raise SystemExit(f"There is no row {unknown.pop()}. Choose from: {', '.join(rows)}.")
     machine = f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores"

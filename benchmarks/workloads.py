@@ -25,6 +25,17 @@ def records_file(folder: Path, count: int) -> Path:
     return path
 
 
+def prose_file(folder: Path, count: int) -> Path:
+    """The same records with each answer inside a chatty reply, which costs more to score."""
+    path = folder / f"prose-{count}.jsonl"
+    with open(path, "w", encoding="utf-8") as file:
+        for one in map(record, range(count)):
+            literal = json.loads(one["answer"])
+            reply = f"I checked the ledger (see [1]).\n\n**Final Answer:**\n```python\n{literal}\n```"
+            file.write(json.dumps({**one, "answer": reply}) + "\n")
+    return path
+
+
 def benchmark_folders(folder: Path, count: int) -> tuple[Path, Path]:
     """AssetOpsBench's layout: a folder for each scenario and a file for each trajectory."""
     scenarios, trajectories = folder / "scenarios", folder / "trajectories"
