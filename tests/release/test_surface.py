@@ -4,9 +4,9 @@ import inspect
 from pathlib import Path
 
 import pytest
-from surface import hooks, members, public_names, surface
 
 from invoking import ROOT
+from surface import hooks, members, public_names, surface
 
 PINNED = Path(__file__).with_name("surface.txt")
 PACKAGES = [
