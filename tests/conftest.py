@@ -1,4 +1,5 @@
 import os
+import sys
 
 import pytest
 from hypothesis import settings
@@ -20,6 +21,9 @@ def _clean_surroundings(tmp_path, tmp_path_factory, monkeypatch):
     home = tmp_path_factory.mktemp("home")
     for name in ("HOME", "USERPROFILE", "EVALCORE_CACHE_DIR"):
         monkeypatch.setenv(name, str(home))
+    monkeypatch.setenv(
+        "PATH", os.path.dirname(sys.executable), prepend=os.pathsep
+    )  # so that `python` is ours
     monkeypatch.chdir(tmp_path)
 
 
