@@ -77,7 +77,7 @@ def claim(out: Path | None, resume: bool) -> Iterator[Path]:
                 out = next(reversed(stored_runs()), None)
                 if out is None:
                     raise InputError("there is no run to resume here. Name its folder with --out.")
-            out = out or _new_folder(HOME)
+            out = out or _new_folder()
             out.mkdir(parents=True, exist_ok=True)
             lock = stack.enter_context(open(out / ".lock", "ab"))
         except OSError as error:
@@ -93,13 +93,13 @@ def claim(out: Path | None, resume: bool) -> Iterator[Path]:
         yield out
 
 
-def _new_folder(home: Path) -> Path:
-    home.mkdir(parents=True, exist_ok=True)
-    with suppress(FileExistsError), open(home.parent / ".gitignore", "xb") as ignore:
+def _new_folder() -> Path:
+    HOME.mkdir(parents=True, exist_ok=True)
+    with suppress(FileExistsError), open(HOME.parent / ".gitignore", "xb") as ignore:
         ignore.write(b"*\n")
     now = time.strftime("%Y-%m-%dT%H-%M-%SZ", time.gmtime())
     for repeat in count():
-        folder = home / (f"{now}-{repeat:03}" if repeat else now)
+        folder = HOME / (f"{now}-{repeat:03}" if repeat else now)
         with suppress(FileExistsError):
             folder.mkdir()
             break

@@ -88,8 +88,15 @@ def decode_result(line: Mapping[str, Any]) -> Result:
         verdict=line["verdict"],
         score=line["score"],
         error=line["error"],
-        judge=judge and from_stored(JudgeUsage, {**judge, "models": tuple(judge["models"])}),
+        judge=decode_judge(judge),
     )
+
+
+def decode_judge(record: Any) -> JudgeUsage | None:
+    usage: JudgeUsage | None = record and from_stored(
+        JudgeUsage, {**record, "models": tuple(record["models"])}
+    )
+    return usage
 
 
 def spec_to_record(spec: Spec) -> dict[str, Any]:

@@ -9,9 +9,8 @@ import attrs
 
 from evalcore._errors import InputError
 from evalcore._json import to_json
-from evalcore._records import JudgeUsage
 from evalcore._store.folder import SUMMARY
-from evalcore._store.lines import FORMAT, from_stored
+from evalcore._store.lines import FORMAT, decode_judge, from_stored
 from evalcore._store.reading import read_document, run_folder
 from evalcore._summary import Summary, Totals
 
@@ -41,7 +40,7 @@ def _summary(record: Mapping[str, Any], folder: Path) -> Summary:
     judge = record["judge"]
     fields = _totals(record) | {
         "names": {key: tuple(names) for key, names in record["names"].items()},
-        "judge": judge and from_stored(JudgeUsage, {**judge, "models": tuple(judge["models"])}),
+        "judge": decode_judge(judge),
         "problems": tuple(record["problems"]),
         "out": folder,
     }

@@ -14,7 +14,7 @@ from evalcore_models._openai_wire import SCHEMA_IN_OBJECT_MODE
 from evalcore_models._options import Options
 from evalcore_models._pacing import Retries, pacer_for
 from evalcore_models._transport import Transport
-from evalcore_models._wire import Answer, Unusable, Wire
+from evalcore_models._wire import Answer, Unusable, Wire, mapping
 
 _MODES = ("json_schema", "json_object", "prompt")
 _CAPS = ("max_tokens", "max_completion_tokens")
@@ -157,11 +157,7 @@ def _changes_for(rejected: str, failure: Failure) -> set[str]:
 
 def _spent(reply: Mapping[str, Any]) -> dict[str, int]:
     """The tokens that an unusable reply still cost, in either wire format."""
-    usage = reply.get("usage")
+    usage = mapping(reply.get("usage"))
     names = {"input_tokens": "prompt_tokens", "output_tokens": "completion_tokens"}
-    found = (
-        {ours: usage.get(ours, usage.get(other)) for ours, other in names.items()}
-        if isinstance(usage, dict)
-        else {}
-    )
+    found = {ours: usage.get(ours, usage.get(other)) for ours, other in names.items()}
     return {name: tokens for name, tokens in found.items() if isinstance(tokens, int)}
